@@ -1,0 +1,65 @@
+"""Classes that CIM lacks."""
+
+from kg.model.associations import From, To
+from kg.model.base import KgNode
+from kg.model.core import IdentifiedObject
+from kg.model.properties import Boolean, Code, Integer, Key, ListOf, Text
+
+
+class Timeline(IdentifiedObject):
+    """All series that state the same quantity, across days, downloads and revisions."""
+
+    TimeSeries = From("TimeSeries", "ON_TIMELINE", extension=True)
+
+
+class DocumentEntry(IdentifiedObject):
+    """An entry of a document that is no series: a transaction, or a code in the EIC register."""
+
+    element = Text(extension=True)
+    referenceKey = Key(internal=True)
+
+    MarketDocument = To("MarketDocument", "IN_DOCUMENT", extension=True)
+    Series = To("Series", "HAS_SERIES", extension=True)
+    Domain = To("Domain", "IN_DOMAIN", extension=True)
+    MarketParticipant = To("MarketParticipant", "INVOLVES", extension=True)
+    MarketEvaluationPoint = To("MarketEvaluationPoint", "MEASURED_AT", extension=True)
+    Reason = To("Reason", "HAS_REASON", extension=True)
+    RefersTo = To("IdentifiedObject", "REFERS_TO", extension=True)
+    ReferredToBy = From("IdentifiedObject", "REFERS_TO", extension=True)
+
+
+class Reference(KgNode):
+    """A pointer from an object to `target`, kept whether or not the target is loaded.
+
+    A document's pointer has a `role`, and becomes a REFERS_TO edge. A declared link has a `slot`,
+    and gives way to the link itself.
+    """
+
+    role = Text(extension=True)
+    slot = Text(extension=True)
+    target = Key(extension=True)
+    revisionNumber = Text(extension=True)
+    document = Text(extension=True)
+    status = Code("status", extension=True)
+    resolved = Boolean(extension=True)
+    targetKey = Key(internal=True)
+
+    Referrer = From("KgNode", "HAS_REFERENCE", "1", extension=True)
+    Reason = To("Reason", "HAS_REASON", extension=True)
+
+
+class ExternalObject(IdentifiedObject):
+    """An object from CIM RDF whose class is outside the model, such as an ACLineSegment."""
+
+    cimClass = Key(extension=True)
+    rdfTypes = ListOf(Text(), extension=True)
+
+
+class ObjectProperties(IdentifiedObject):
+    """The values of another object's slots before, or after, a change."""
+
+
+class KgStore(KgNode):
+    """The one node that records the database's format version. Writers lock it in turn."""
+
+    formatVersion = Integer(extension=True)

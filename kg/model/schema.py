@@ -1,0 +1,99 @@
+"""Look-ups over the model's classes."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cache
+from typing import Any
+
+from kg import model
+from kg.model import KgNode
+from kg.model.associations import Association
+from kg.model.properties import Attribute, Compound, Text
+
+Class = type[KgNode]
+
+CLASSES: dict[str, Class] = {name: getattr(model, name) for name in model.__all__}
+CORE_CLASSES = ("Market", "MarketRun", "MarketProduct", "MarketRole", "Series")
+SUPPORT_TYPES = ("IN_SET", "ALSO_IN_SET", "MENTIONED_IN")
+"""The relationships from an object to the files that state or mention it."""
+
+_FAMILIES = {
+    "series": ("TimeSeries", "Timeline"),
+    "document": ("Document", "DocumentEntry"),
+    "party": ("Organisation", "OrganisationRole"),
+    "market": ("Market", "MarketProduct"),
+    "run": ("MarketRun", "PlannedMarket", "MarketActualEvent"),
+    "file": ("InstanceSet",),
+}
+
+
+def class_of(labels: Iterable[str]) -> Class:
+    """The most specific class among a node's labels."""
+    return _class_of(tuple(labels))
+
+
+@cache
+def _class_of(labels: tuple[str, ...]) -> Class:
+    known = [CLASSES[label] for label in sorted(labels) if label in CLASSES]
+    return max(known, key=lambda cls: len(cls.__mro__), default=KgNode)
+
+
+@cache
+def labels_of(cls: Class) -> str:
+    """A class's labels as Cypher writes them, such as `:Series:TimeSeries:...`."""
+    return "".join(f":{label}" for label in cls.inherited_labels())
+
+
+def family_of(cls: Class) -> str:
+    """The group of classes that share a colour in pictures."""
+    labels = set(cls.inherited_labels())
+    return next((name for name, roots in _FAMILIES.items() if labels & set(roots)), "other")
+
+
+def class_named(name: str) -> Class:
+    """The class of that name, in any case and spacing. Raises ValueError with a suggestion."""
+    return CLASSES[_spelled(name, tuple(CLASSES), "there is no class")]
+
+
+def slot_named(cls: Class, name: str) -> str:
+    """A class's slot, in any case and spacing. Raises ValueError with a suggestion."""
+    slots = (*stored_attributes(cls), *cls.attributes(), *cls.associations())
+    return _spelled(name, slots, f"{cls.__name__} has no slot")
+
+
+@cache
+def stored_attributes(cls: Class) -> dict[str, Attribute[Any]]:
+    """A class's attributes by property name: a compound counts as its `slot.part` properties."""
+    stored: dict[str, Attribute[Any]] = {}
+    for name, attribute in cls.attributes().items():
+        if isinstance(attribute, Compound):
+            stored |= {f"{name}.{part}": Text() for part in attribute.parts}
+        else:
+            stored[name] = attribute
+    return stored
+
+
+@cache
+def slot_for(cls: Class, type: str, outgoing: bool, other: Class) -> str | None:
+    """The slot through which `cls` sees a relationship to or from `other`."""
+    ends: dict[str, Association] = cls.associations()
+    for name, end in ends.items():
+        if end.type == type and end.outgoing == outgoing and issubclass(other, end.target):
+            return name
+    return None
+
+
+def _spelled(name: str, choices: tuple[str, ...], complaint: str) -> str:
+    if name in choices:
+        return name
+    by_letters = {_letters(choice): choice for choice in choices}
+    if _letters(name) in by_letters:
+        return by_letters[_letters(name)]
+    close = [by_letters[match] for match in get_close_matches(_letters(name), by_letters, n=2)]
+    hint = f"; did you mean {' or '.join(close)}?" if close else ""
+    raise ValueError(f"{complaint} {name!r}{hint}")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s_\-\u200b\ufeff]", "", name).lower()

@@ -1,0 +1,120 @@
+"""Time series and their values."""
+
+from kg.model.associations import From, To
+from kg.model.base import KgNode
+from kg.model.core import IdentifiedObject
+from kg.model.properties import Code, Day, Duration, Instant, Integer, Key, ListOf, Number, Text
+
+
+class TimeSeries(IdentifiedObject):
+    """Values over time, with what they are values of."""
+
+    businessType = Code("business")
+    cancelledTS = Text()
+    curveType = Code("curve")
+    objectAggregation = Code("aggregation")
+    product = Code("energyProduct")
+    version = Text()
+
+    AttributeInstanceComponent = To("AttributeInstanceComponent", "HAS_ATTRIBUTE")
+    Auction = To("Auction", "IN_AUCTION")
+    ConstraintDuration = To("ConstraintDuration", "HAS_DURATION")
+    DateAndOrTime = To("DateAndOrTime", "HAS_DATE")
+    Domain = To("Domain", "IN_DOMAIN")
+    EnvironmentalMonitoringStation = To("EnvironmentalMonitoringStation", "OBSERVED_AT")
+    FlowDirection = To("FlowDirection", "HAS_DIRECTION")
+    MarketDocument = To("MarketDocument", "IN_DOCUMENT")
+    MarketEvaluationPoint = To("MarketEvaluationPoint", "MEASURED_AT")
+    MarketObjectStatus = To("MarketObjectStatus", "HAS_STATUS")
+    MarketParticipant = To("MarketParticipant", "INVOLVES")
+    MktPSRType = To("MktPSRType", "FOR_PSR_TYPE")
+    Period = To("Period", "HAS_PERIOD")
+    Point = To("Point", "AT_POINT")
+    Price = To("Price", "HAS_PRICE")
+    Quantity = To("Quantity", "HAS_QUANTITY")
+    Reason = To("Reason", "HAS_REASON")
+    RegisteredResource = To("RegisteredResource", "FOR_RESOURCE")
+    Unit = To("Unit", "HAS_UNIT")
+
+    element = Text(extension=True)
+    start = Instant(extension=True)
+    end = Instant(extension=True)
+    timelineKey = Key(internal=True)
+    referenceKey = Key(internal=True)
+    DerivedFrom = To("TimeSeries", "DERIVED_FROM", extension=True)
+    Derivatives = From("TimeSeries", "DERIVED_FROM", extension=True)
+    ResultOf = To("MarketRun", "RESULT_OF", extension=True)
+    UsedBy = From("MarketRun", "USED", extension=True)
+    MarketProduct = To("MarketProduct", "FOR_PRODUCT", extension=True)
+    RefersTo = To("IdentifiedObject", "REFERS_TO", extension=True)
+    ReferredToBy = From("IdentifiedObject", "REFERS_TO", extension=True)
+    Timeline = To("Timeline", "ON_TIMELINE", "0..1", extension=True)
+    Pnode = To("Pnode", "AT_PNODE", extension=True)
+
+
+class Series(TimeSeries):
+    """A time series that can hold others: `Series` leads to its parts, `SelfSeries` to wholes."""
+
+    lastUpdateDate = Day()
+    methodType = Text()
+    registrationDate = Day()
+
+    SelfSeries = From("Series", "HAS_SERIES")
+    Series = To("Series", "HAS_SERIES")
+
+
+class BidTimeSeries(TimeSeries):
+    """A bid."""
+
+    blockBid = Code("indicator")
+    direction = Text()
+    divisible = Code("indicator")
+    exclusiveBidsIdentification = Text()
+    linkedBidsIdentification = Text()
+    minimumActivationQuantity = Number()
+    priority = Integer()
+    status = Code("status")
+    stepIncrementQuantity = Number()
+
+    multipartBidIdentification = Text(extension=True)
+    inclusiveBidsIdentification = Text(extension=True)
+
+
+class Period(KgNode):
+    """A stretch of points at one resolution, from `start` to `end` (CIM's `timeInterval`).
+
+    `positions` lists every point. For each name in `fields`, the properties `<field>.positions`
+    and `<field>.values` hold its numbers, in the matching one of `units`. Anything else that
+    points state, such as a quality, is in `<name>.texts`, in step with `positions`. Days and
+    months step on the calendar of `timeZone`.
+    """
+
+    resolution = Duration()
+
+    MarketDocument = From("MarketDocument", "HAS_PERIOD")
+    Point = To("Point", "HAS_POINT")
+    Reason = To("Reason", "HAS_REASON")
+    TimeSeries = From("TimeSeries", "HAS_PERIOD")
+
+    start = Instant(extension=True)
+    end = Instant(extension=True)
+    timeZone = Text(extension=True)
+    positions = ListOf(Integer(), extension=True)
+    fields = ListOf(Text(), extension=True)
+    units = ListOf(Text(), extension=True)
+
+
+class Point(KgNode):
+    """A point that holds more than values, such as nested series. Its numbers are in its period."""
+
+    position = Integer()
+    quality = Code("quality")
+    quantity = Number()
+    secondaryQuantity = Number()
+
+    FlowDirection = To("FlowDirection", "HAS_DIRECTION")
+    Period = From("Period", "HAS_POINT", "1")
+    Price = To("Price", "HAS_PRICE")
+    Quantity = To("Quantity", "HAS_QUANTITY")
+    Reason = To("Reason", "HAS_REASON")
+    TimeSeries = From("TimeSeries", "AT_POINT")

@@ -68,6 +68,7 @@ def _network(ports: Ports) -> dict[str, str]:
         "server.http.advertised_address": f":{ports.http}",
         "server.https.enabled": "false",
         "dbms.security.auth_enabled": "true",
+        "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # or stopping takes 10 s
     }
 
 
@@ -107,6 +108,7 @@ def _storage(memory: int) -> dict[str, str]:
     return {
         # Pages are allocated as they are used, so a small graph does not pay for this.
         "server.memory.pagecache.size": f"{min(memory // 8 >> 20, 4096)}m",
+        "internal.dbms.dump_diagnostics": "false",  # a long report at each start
         "db.tx_log.preallocate": "false",
         "db.tx_log.rotation.size": "32m",
         # Old logs serve only Enterprise's backups and clusters; recovery keeps what it needs.

@@ -49,7 +49,9 @@ def publish(root: Path, pages: Mapping[str, bytes]) -> None:
     for name, content in pages.items():
         if Path(name).name != name:
             raise ValueError(f"not a plain file name: {name!r}")
-        files.write(folder / name, content)
+        # Windows cannot replace a file that the server has open, so leave it alone if possible.
+        if not (folder / name).exists() or (folder / name).read_bytes() != content:
+            files.write(folder / name, content)
 
 
 def _failure_note() -> Path:

@@ -9,6 +9,13 @@ from pathlib import Path
 from kg.server import files
 
 HOST = "127.0.0.1"
+LOOPBACK = (HOST, "localhost")
+PRIVACY = {
+    "dbms.usage_report.enabled": "false",
+    "client.allow_telemetry": "false",
+    "server.bolt.telemetry.enabled": "false",
+    "dbms.security.allow_csv_import_from_file_urls": "false",
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,7 @@ def _bind(host: str, port: int) -> int:
 
 def write(root: Path, ports: Ports, memory: int) -> None:
     """Write neo4j.conf for a machine with `memory` bytes of RAM."""
-    settings = _network(ports) | _privacy() | _browser(ports) | _storage(memory)
+    settings = _network(ports) | PRIVACY | _browser(ports) | _storage(memory)
     lines = ["# kg writes this file anew at each start."]
     lines += [f"{name}={value}" for name, value in settings.items()]
     files.write(root / "conf" / "neo4j.conf", "\n".join(lines) + "\n")
@@ -72,17 +79,10 @@ def _network(ports: Ports) -> dict[str, str]:
     }
 
 
-def _privacy() -> dict[str, str]:
-    return {
-        "dbms.usage_report.enabled": "false",
-        "client.allow_telemetry": "false",
-        "server.bolt.telemetry.enabled": "false",
-        "dbms.security.allow_csv_import_from_file_urls": "false",
-    }
-
-
 def _browser(ports: Ports) -> dict[str, str]:
     ours = f"{ports.http_url}/browser/kg"
+    # Browser asks the Bolt port over HTTP whether it is there, then talks over a WebSocket.
+    bolt = [f"{how}://{host}:{ports.bolt}" for how in ("http", "ws") for host in LOOPBACK]
     # Browser loads third-party scripts even with telemetry off, unless a policy forbids it.
     policy = [
         "default-src 'self'",
@@ -91,7 +91,7 @@ def _browser(ports: Ports) -> dict[str, str]:
         "img-src 'self' data: blob:",
         "font-src 'self' data:",
         "worker-src 'self' blob:",
-        f"connect-src 'self' {ports.http_url} ws://{HOST}:{ports.bolt} ws://localhost:{ports.bolt}",
+        f"connect-src 'self' {ports.http_url} {' '.join(bolt)}",
         "object-src 'none'",
         "base-uri 'none'",
         "form-action 'self'",
@@ -99,7 +99,7 @@ def _browser(ports: Ports) -> dict[str, str]:
     ]
     return {
         "browser.post_connect_cmd": f"style {ours}/style.grass; play {ours}/guide.html",
-        "browser.remote_content_hostname_whitelist": f"{HOST},localhost",
+        "browser.remote_content_hostname_whitelist": ",".join(LOOPBACK),
         "dbms.security.http_static_content_security_policy_header": "; ".join(policy),
     }
 

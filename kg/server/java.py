@@ -18,11 +18,12 @@ OPTIONS = (
     "-Djava.awt.headless=true",
     "-Djava.net.preferIPv4Stack=true",
     "-Dio.netty.tryReflectionSetAccessible=true",
-    "-XX:+UseParallelGC",
+    "-XX:+UseParallelGC",  # throughput matters more to bulk writes than short pauses do
+    "-XX:InitialRAMPercentage=2",
+    # Every jar's checksum is verified already.
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
-    "-XX:+ExitOnOutOfMemoryError",
-    "-Xms256m",
+    "-XX:+ExitOnOutOfMemoryError",  # the next command then starts a sound server
 )
 
 

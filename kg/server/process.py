@@ -59,9 +59,11 @@ def launch(command: list[str], root: Path) -> int:
         )
     try:
         _await_start(child, output)
-    except BaseException:
+    except BaseException as error:
         child.kill()
         child.wait()
+        if isinstance(error, KeyboardInterrupt):
+            log.warning("Neo4j's start was interrupted. Nothing is lost; run the command again.")
         raise
     threading.Thread(target=child.wait, daemon=True).start()  # so that it leaves no zombie
     return child.pid
@@ -81,12 +83,14 @@ def _await_start(child: subprocess.Popen[bytes], output: Path) -> None:
     if re.search("already in use|BindException", said()):
         raise PortTakenError("Other programs kept taking the ports chosen for Neo4j. Try again.")
     cause = _cause(said()) or f"Java ended with code {child.returncode}"
-    raise DatabaseError(f"Neo4j did not start: {cause}. See {output}.")
+    raise DatabaseError(f"Neo4j did not start: {cause}. Mend that and try again; see {output}.")
 
 
 def _cause(output: str) -> str:
     """The line of Java's output that best says why it ended."""
-    for pattern in (r"^Caused by: (.+)", r" ERROR +(.+)", r"^(?!\d{4}-|Error: |\s)(.+)"):
+    root_cause, logged_error = r"^Caused by: (?:[\w.$]+: )?(.+)", r" ERROR +(.+)"
+    from_java_itself = r"^(?!\d{4}-|\s|Picked up |Error: Could not create|Error: A fatal)(.+)"
+    for pattern in (root_cause, logged_error, from_java_itself):
         if found := re.findall(pattern, output, re.M):
             return str(found[-1]).strip().rstrip(".")[:300]
     return ""

@@ -1,0 +1,161 @@
+"""A trace as one HTML file that needs no network, and can be read without scripts."""
+
+import base64
+import hashlib
+from collections import Counter, defaultdict
+from importlib.resources import files
+from string import Template
+
+from kg.pictures.colours import FAMILY_COLOURS, STATUS_COLOURS, tint
+from kg.pictures.markup import Markup, join, tag
+from kg.pictures.svg import draw
+from kg.pictures.text import counted
+from kg.pictures.trace import ARROWS, Edge, Node, Trace, caveats, heading, marks, names
+
+MEANINGS = {
+    "replaced": "A later version took its place",
+    "cancelled": "Cancelled or withdrawn",
+    "stale": "Something it rests on has changed",
+}
+
+
+def html(trace: Trace) -> str:
+    """A page with the graph, a legend and the details of every object."""
+    style, script = _palette() + _asset("page.css"), _asset("page.js")
+    return Template(_asset("page.html")).substitute(
+        style=style,
+        style_hash=_hash(style),
+        script=script,
+        script_hash=_hash(script),
+        heading=join([heading(trace)]),
+        summary=_summary(trace),
+        graph=draw(trace),
+        legend=_legend(trace),
+        flagged=_flagged(trace),
+        details=_details(trace),
+    )
+
+
+def _asset(name: str) -> str:
+    return files("kg.pictures").joinpath(name).read_text(encoding="utf-8")
+
+
+def _hash(source: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
+
+
+def _palette() -> str:
+    families = [
+        f".{name} {{ --family: {c}; --tint: {tint(c)} }}\n" for name, c in FAMILY_COLOURS.items()
+    ]
+    statuses = [f".{name} {{ --status: {c} }}\n" for name, c in STATUS_COLOURS.items()]
+    return "".join(families + statuses)
+
+
+def _summary(trace: Trace) -> Markup:
+    statuses = Counter(node["status"] for node in trace["nodes"])
+    counts = [counted(len(trace["nodes"]), "object"), counted(len(trace["edges"]), "link")]
+    counts += [f"{statuses[status]:,} {status}" for status in MEANINGS if statuses[status]]
+    notes = [tag("strong", caveat, class_="caveat") for caveat in caveats(trace)]
+    return join([tag("span", " · ".join(counts)), *notes])
+
+
+def _legend(trace: Trace) -> Markup:
+    present = {word for node in trace["nodes"] for word in (node["family"], *marks(node))}
+    families = [
+        tag("li", tag("i", class_=f"swatch {family}"), family.capitalize())
+        for family in FAMILY_COLOURS
+        if family in present
+    ]
+    keys = [
+        (tag("i", class_="swatch other root"), "The object traced"),
+        (tag("i", class_="line"), "Stated in the data"),
+        (tag("i", class_="line inferred"), "Inferred by a rule"),
+        *((_pill(status), meaning) for status, meaning in MEANINGS.items() if status in present),
+    ]
+    return join(
+        [
+            tag("ul", *families, class_="families"),
+            tag(
+                "ul",
+                *(tag("li", tag("span", sign), meaning) for sign, meaning in keys),
+                class_="keys",
+            ),
+            tag("p", ARROWS),
+        ]
+    )
+
+
+def _pill(status: str) -> Markup:
+    return tag("b", status, class_=f"pill {status}")
+
+
+def _flagged(trace: Trace) -> Markup:
+    """A list of the marked objects, which are hard to find in a large graph."""
+    name = names(trace)
+    items = [
+        tag("li", _pill(node["status"]), " ", _mention(node, name))
+        for node in trace["nodes"]
+        if node["status"]
+    ]
+    return join([tag("h2", "Marked objects"), tag("ul", *items)] if items else [])
+
+
+def _mention(node: Node, name: dict[str, str]) -> Markup:
+    """A node's caption, as a link if the node is in the picture."""
+    if node["uid"] not in name:
+        return join([node["caption"]])
+    target = name[node["uid"]]
+    return tag("a", _number(target), " ", node["caption"], href=f"#{target}", data_node=target)
+
+
+def _number(name: str) -> Markup:
+    return tag("span", name.replace("n", "#"), class_="number")
+
+
+def _details(trace: Trace) -> Markup:
+    name, nodes = names(trace), {node["uid"]: node for node in trace["nodes"]}
+    sources: dict[str, list[Markup]] = defaultdict(list)
+    results: dict[str, list[Markup]] = defaultdict(list)
+    for edge in trace["edges"]:
+        words = tag("small", _words(edge))
+        sources[edge["from"]].append(tag("li", words, _mention(nodes[edge["to"]], name)))
+        results[edge["to"]].append(tag("li", _mention(nodes[edge["from"]], name)))
+    return join(
+        tag(
+            "article",
+            tag("p", _number(name[uid]), " ", node["class"], class_="kind"),
+            tag("h3", node["caption"]),
+            tag("p", _pill(node["status"]), " ", node["cause"]) if node["status"] else None,
+            _facts(node),
+            _list("Replaced by", [tag("li", _mention(new, name)) for new in node["replacedBy"]]),
+            _list("Depends on", sources[uid]),
+            _list("Depended on by", list(dict.fromkeys(results[uid]))),
+            id=name[uid],
+            class_=node["family"],
+        )
+        for uid, node in nodes.items()
+    )
+
+
+def _words(edge: Edge) -> str:
+    rule = f" (inferred by {edge['inferredBy']})" if edge["inferredBy"] else ""
+    return f"{edge['label']}{rule}"
+
+
+def _facts(node: Node) -> Markup:
+    facts = [
+        ("mRID", node["mRID"]),
+        ("name", node["name"]),
+        *node["details"].items(),
+        ("file", node["file"]),
+        ("line", node["line"]),
+        ("inferred by", node["inferredBy"]),
+        ("uid", node["uid"]),
+    ]
+    known = [(label, value) for label, value in facts if value is not None]
+    return tag("dl", *(join([tag("dt", label), tag("dd", str(value))]) for label, value in known))
+
+
+def _list(title: str, items: list[Markup]) -> Markup | None:
+    return join([tag("h4", title), tag("ul", *items)]) if items else None

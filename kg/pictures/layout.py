@@ -74,7 +74,8 @@ def _arrange(boxes: list[Size], links: list[Link], downward: bool) -> Layout:
     paths = [(link.source, labels[key], link.result) for key, link in zip(keys, links, strict=True)]
     halves = Counter(half for path in paths for half in (path[:2], path[1:]))
     for half, users in halves.items():
-        graph.edge(*half, weight=users)  # so that a cycle is not broken at a shared stretch
+        # Enough not to break a cycle at a shared stretch; more would crowd labels around a hub.
+        graph.edge(*half, weight=min(users, 2))
 
     drawing = graphlay.layout(graph, options=_options(len(boxes), downward))
     centres = [_point(node["center"]) for node in drawing.nodes]

@@ -43,6 +43,9 @@ def launch(command: list[str], root: Path) -> int:
     """Run a server that outlives this process, and wait until it is ready."""
     output = root / "logs" / "console.log"
     output.parent.mkdir(exist_ok=True)
+    debug_log = output.with_name("debug.log")
+    with suppress(FileNotFoundError):
+        debug_log.replace(output.with_name("debug.previous.log"))
     # Detached, so that neither Ctrl-C nor closing the terminal reaches it.
     flags = 0
     if sys.platform == "win32":
@@ -59,6 +62,7 @@ def launch(command: list[str], root: Path) -> int:
         )
     try:
         _await_start(child, output)
+        _check_database(debug_log)
     except BaseException as error:
         child.kill()
         child.wait()
@@ -84,6 +88,16 @@ def _await_start(child: subprocess.Popen[bytes], output: Path) -> None:
         raise PortTakenError("Other programs kept taking the ports chosen for Neo4j. Try again.")
     cause = _cause(said()) or f"Java ended with code {child.returncode}"
     raise DatabaseError(f"Neo4j did not start: {cause}. Mend that and try again; see {output}.")
+
+
+def _check_database(debug_log: Path) -> None:
+    """Neo4j says `Started.` even if it could not open the database."""
+    said = debug_log.read_text(encoding="utf-8", errors="replace")
+    if "Failed to start DatabaseId" in said:
+        raise DatabaseError(
+            f"Neo4j cannot open its database: {_cause(said)}. "
+            f"If it is damaged, `kg restore` a backup; see {debug_log}."
+        )
 
 
 def _cause(output: str) -> str:

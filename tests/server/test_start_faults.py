@@ -65,6 +65,16 @@ def test_a_read_only_home_is_named(unstarted):
         unstarted.start()
 
 
+def test_a_damaged_database_is_reported_and_left_as_it_is(unstarted):
+    store = unstarted.home / "kg-server" / "data" / "databases" / "neo4j" / "neostore"
+    store.parent.mkdir(parents=True)
+    store.write_bytes(b"junk" * 3000)
+    with pytest.raises(DatabaseError, match=r"cannot open its database: .*`kg restore`"):
+        unstarted.start()
+    assert not unstarted.stop()
+    assert store.read_bytes() == b"junk" * 3000
+
+
 @pytest.mark.parametrize(
     ("name", "value", "message"),
     [

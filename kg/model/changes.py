@@ -3,13 +3,15 @@
 from kg.model.associations import From, To
 from kg.model.base import KgNode
 from kg.model.core import DataSet
-from kg.model.properties import Instant
+from kg.model.properties import Instant, Text
 
 
 class ChangeSet(DataSet):
     """The changes that one file or edit made."""
 
     ChangeSetMember = From("ChangeSetMember", "IN_CHANGE_SET")
+
+    source = Text(extension=True)  # the uid of the InstanceSet that made the changes
 
 
 class ChangeSetMember(KgNode):

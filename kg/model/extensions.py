@@ -32,17 +32,22 @@ class Reference(KgNode):
     """A pointer from an object to `target`, kept whether or not the target is loaded.
 
     A document's pointer has a `role`, and becomes a REFERS_TO edge. A declared link has a `slot`,
-    and gives way to the link itself.
+    and gives way to the link itself. `document` is the mRID of the document that holds the target;
+    `revisionNumber`, `createdDateTime` and `type` are what the pointer says of that document.
     """
 
     role = Text(extension=True)
     slot = Text(extension=True)
     target = Key(extension=True)
-    revisionNumber = Text(extension=True)
     document = Text(extension=True)
+    revisionNumber = Text(extension=True)
+    createdDateTime = Text(extension=True)
+    type = Code("document", extension=True)
     status = Code("status", extension=True)
+    reason = Text(extension=True)
     resolved = Boolean(extension=True)
-    targetKey = Key(internal=True)
+    replyKey = Key(internal=True)
+    ownKey = Key(internal=True)
 
     Referrer = From("KgNode", "HAS_REFERENCE", "1", extension=True)
     Reason = To("Reason", "HAS_REASON", extension=True)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from datetime import date, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from decimal import Decimal
 from typing import Any, ClassVar, TypeVar
 
@@ -27,12 +27,11 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "on"), True) | dict.fromke
 def native(value: Any) -> Any:
     """A value from the driver, with Python's own types for its times."""
     if isinstance(value, list):
-        return [native(item) for item in value] if value and _is_time(value[0]) else value
-    return value.to_native() if _is_time(value) else value
-
-
-def _is_time(value: Any) -> bool:
-    return hasattr(value, "to_native")
+        return value if value and isinstance(value[0], int | float) else list(map(native, value))
+    if not hasattr(value, "to_native"):
+        return value
+    value = value.to_native()
+    return value.astimezone(UTC) if isinstance(value, datetime) and value.tzinfo else value
 
 
 def parse_number(text: str) -> float:

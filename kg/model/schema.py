@@ -1,10 +1,10 @@
 """Look-ups over the model's classes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from functools import cache
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar, cast
 
 from kg import model
 from kg.model import KgNode
@@ -12,6 +12,7 @@ from kg.model.associations import Association
 from kg.model.properties import Attribute, Compound, Text
 
 Class = type[KgNode]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 CLASSES: dict[str, Class] = {name: getattr(model, name) for name in model.__all__}
 CORE_CLASSES = ("Market", "MarketRun", "MarketProduct", "MarketRole", "Series")
@@ -28,18 +29,23 @@ _FAMILIES = {
 }
 
 
+def cached(function: _Function) -> _Function:
+    """`lru_cache` for functions of classes, which mypy takes to be unhashable."""
+    return cast(_Function, lru_cache(maxsize=4096)(function))
+
+
 def class_of(labels: Iterable[str]) -> Class:
     """The most specific class among a node's labels."""
     return _class_of(tuple(labels))
 
 
-@cache
+@cached
 def _class_of(labels: tuple[str, ...]) -> Class:
     known = [CLASSES[label] for label in sorted(labels) if label in CLASSES]
     return max(known, key=lambda cls: len(cls.__mro__), default=KgNode)
 
 
-@cache
+@cached
 def labels_of(cls: Class) -> str:
     """A class's labels as Cypher writes them, such as `:Series:TimeSeries:...`."""
     return "".join(f":{label}" for label in cls.inherited_labels())
@@ -62,7 +68,7 @@ def slot_named(cls: Class, name: str) -> str:
     return _spelled(name, slots, f"{cls.__name__} has no slot")
 
 
-@cache
+@cached
 def stored_attributes(cls: Class) -> dict[str, Attribute[Any]]:
     """A class's attributes by property name: a compound counts as its `slot.part` properties."""
     stored: dict[str, Attribute[Any]] = {}
@@ -74,7 +80,7 @@ def stored_attributes(cls: Class) -> dict[str, Attribute[Any]]:
     return stored
 
 
-@cache
+@cached
 def slot_for(cls: Class, type: str, outgoing: bool, other: Class) -> str | None:
     """The slot through which `cls` sees a relationship to or from `other`."""
     ends: dict[str, Association] = cls.associations()

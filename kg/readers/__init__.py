@@ -1,0 +1,107 @@
+"""Bytes to records. Readers know neither the database nor the command line."""
+
+import re
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import NamedTuple
+
+from kg.errors import InputError
+from kg.readers import xml
+from kg.readers.text import Input
+from kg.records import Records
+
+_DATA_SUFFIXES = tuple(
+    f".{suffix}" for suffix in ["xml", "json", "yaml", "yml", "csv", "tsv", "xlsx", "xls", "zip", "rdf", "ttl", "trig", "jsonld"]
+)
+_TURTLE = re.compile(
+    r"(\s|#[^\n]*)*+(@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:|base)\s*<|<\w+:[^\s>]*>\s+[a<{])"
+)
+_YAML = re.compile(r"""(\s|#[^\n]*|%YAML.*|---)*+["']?[\w -]+["']?:(\s|$)""")
+
+
+class Format(NamedTuple):
+    name: str
+    reader: str
+    """`module:function` below this package, imported when first needed."""
+    declares: bool = False
+    """Whether it states master data. Such files load last, as they may name documents' series."""
+
+    def read(self, file: Input) -> Iterator[Records]:
+        module, _, function = self.reader.partition(":")
+        reader: Callable[[Input], Iterator[Records]]
+        reader = getattr(import_module(f"{__name__}.{module}"), function)
+        for records in reader(file):
+            records.warnings += [(None, message) for message in file.warnings]
+            file.warnings.clear()
+            yield records
+
+
+DOCUMENT_XML = Format("iec62325-xml", "esmp:read_xml")
+DOCUMENT_JSON = Format("iec62325-json", "esmp:read_json")
+OASIS_XML = Format("oasis-xml", "oasis:read_xml")
+OASIS_CSV = Format("oasis-csv", "oasis:read_csv")
+OBJECTS_YAML = Format("objects-yaml", "objects:read_yaml", declares=True)
+OBJECTS_JSON = Format("objects-json", "objects:read_json", declares=True)
+OBJECTS_CSV = Format("objects-csv", "tables:read_csv", declares=True)
+OBJECTS_XLSX = Format("objects-xlsx", "tables:read_xlsx", declares=True)
+RDF_XML = Format("rdf-xml", "rdf:read_xml", declares=True)
+RDF_TURTLE = Format("rdf-turtle", "rdf:read_turtle", declares=True)
+RDF_JSON_LD = Format("rdf-json-ld", "rdf:read_json_ld", declares=True)
+
+
+def format_of(file: Input) -> Format | None:
+    """Tell a file's format by its content. None for a stray file, such as a folder's README."""
+    name = file.source.name.lower()
+    expected = file.source.named or name.endswith(_DATA_SUFFIXES)
+    try:
+        found = _by_content(file, name)
+    except InputError:
+        if expected or name.endswith((".html", ".htm")):
+            raise
+        return None
+    # Almost any text passes for YAML or a table, so those two need a name that suggests data.
+    return found if expected or found not in (OBJECTS_YAML, OBJECTS_CSV, OBJECTS_XLSX) else None
+
+
+def _by_content(file: Input, name: str) -> Format:
+    head = file.head
+    if file.source.is_workbook:
+        return OBJECTS_XLSX
+    if not head:
+        raise InputError("the file is empty")
+    if file.source.head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or encrypted Excel file; save it as .xlsx or CSV")
+    if "\0" in head or head.startswith("%PDF"):
+        raise InputError("this is a binary file of no format that kg reads")
+    if _TURTLE.match(head):
+        return RDF_TURTLE
+    if head.startswith("<"):
+        return _xml_format(file)
+    if head.startswith(("{", "[")):
+        if re.search(r'"@(context|graph|id)"\s*:', head):
+            return RDF_JSON_LD
+        if re.search(r'"\w+_MarketDocument"\s*:\s*\{', head):
+            return DOCUMENT_JSON
+        return OBJECTS_YAML if name.endswith((".yaml", ".yml")) else OBJECTS_JSON
+    if re.search(r"(?i)(start_?time|start)[ _]gmt", head[:4000]):
+        return OASIS_CSV
+    if name.endswith((".yaml", ".yml")) or (
+        _YAML.match(head) and not name.endswith((".csv", ".tsv"))
+    ):
+        return OBJECTS_YAML
+    return OBJECTS_CSV
+
+
+def _xml_format(file: Input) -> Format:
+    root = xml.root_name(file) or ""
+    if root.lower() in ("html", "head", "body", "title", "h1"):
+        title = re.search(r"(?is)<(title|h1)[^>]*>(.*?)</", file.head)
+        says = f' that says "{" ".join(title[2].split())[:200]}"' if title else ""
+        raise InputError(f"this is a web page{says}, not data; download the file again", 1)
+    if root == "RDF":
+        return RDF_XML
+    if root.startswith("OASIS"):
+        return OASIS_XML
+    if not root or "MarketDocument" in file.head:
+        return DOCUMENT_XML
+    raise InputError(f"<{root}> is no IEC 62325 document, OASIS report or CIM RDF", 1)

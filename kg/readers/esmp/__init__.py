@@ -1,0 +1,51 @@
+"""IEC 62325-451 documents of any type or version, as XML or as CIM JSON.
+
+`tree` turns either syntax into one tree of elements, `items` finds the series in it, and
+`document` builds the graph, with `qualifiers`, `references`, `timelines` and `markets`.
+"""
+
+from collections.abc import Iterator
+
+from kg.errors import InputError
+from kg.readers.esmp import tree
+from kg.readers.esmp.document import read_document
+from kg.readers.nested import parse_json
+from kg.readers.text import Input
+from kg.records import Records
+
+
+def read_xml(file: Input) -> Iterator[Records]:
+    return _read(*tree.from_xml(file))
+
+
+def read_json(file: Input) -> Iterator[Records]:
+    root = tree.from_json("", parse_json(file.whole()), 1)
+    return _read(root, iter(root.children))
+
+
+def _read(root: tree.Element, children: Iterator[tree.Element]) -> Iterator[Records]:
+    if _is_document(root):
+        yield from read_document(root, children)
+        return
+    documents, wrapping = _unwrap(list(children))
+    if not documents:
+        raise InputError("it holds no element whose name ends in MarketDocument", root.line)
+    for document in documents:
+        for records in read_document(document, iter(document.children)):
+            records.about_file |= {f"envelope.{key}": value for key, value in wrapping.items()}
+            yield records
+
+
+def _is_document(element: tree.Element) -> bool:
+    return element.name.endswith("MarketDocument")
+
+
+def _unwrap(elements: list[tree.Element]) -> tuple[list[tree.Element], tree.Facts]:
+    """The documents in an envelope, and what else it says."""
+    documents = [element for element in elements if _is_document(element)]
+    rest = [element for element in elements if not _is_document(element)]
+    for element in rest:
+        inner, _ = _unwrap(element.children)
+        documents += inner
+        element.children = [child for child in element.children if not _is_document(child)]
+    return documents, tree.facts_of(rest)

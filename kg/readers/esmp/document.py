@@ -1,0 +1,180 @@
+"""One document, in two passes: its uid depends on all its content, and its series' on that."""
+
+import pickle
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from hashlib import blake2b
+from tempfile import SpooledTemporaryFile
+
+from kg import codes, limits, model
+from kg.errors import InputError
+from kg.model.identity import make_uid
+from kg.model.properties import Instant, parse_number
+from kg.readers.esmp import timelines
+from kg.readers.esmp.header import Header
+from kg.readers.esmp.items import Item, Warnings, is_item, read_item
+from kg.readers.esmp.qualifiers import areas_in
+from kg.readers.esmp.references import (
+    add_references,
+    order_key,
+    pointers_in,
+    reasons_in,
+    target_key,
+)
+from kg.readers.esmp.series import SeriesBuilder, properties_of
+from kg.readers.esmp.tree import Element, Facts
+from kg.records import Claim, Node, Properties, Records, present
+from kg.times import parse_step
+
+_PART_WEIGHT = 20_000
+_ACCEPTED = "A01"
+
+
+def read_document(root: Element, children: Iterator[Element]) -> Iterator[Records]:
+    records = Records(about_file=present({"namespace": root.namespace}))
+    top = Element(root.name, root.line)
+    digests: list[tuple[str, bytes]] = []
+    seen = Counter[str]()
+    overlaps = _Overlaps()
+    with SpooledTemporaryFile(max_size=16 * limits.MB) as spool:
+        for child in children:
+            digests.append((child.name, child.fingerprint()))
+            if is_item(child):
+                seen[child.name] += 1
+                item = _read_series(child, seen[child.name], records.warnings)
+                overlaps.note(item, {})
+                pickle.dump(item, spool)
+            else:
+                top.children.append(child)
+        if root.points:
+            raise InputError("a Point stands outside any series", root.points.lines[0])
+        digests.sort(key=lambda digest: digest[0])
+        content = blake2b(b"".join(digest for _, digest in digests)).hexdigest()
+        header = _add_document(records, read_item(top, "", records.warnings), content)
+        builder = SeriesBuilder(header, overlaps.listed(header))
+        spool.seek(0)
+        for _ in range(seen.total()):
+            item = pickle.load(spool)
+            try:
+                builder.add(records, item)
+            except (OverflowError, ValueError):
+                raise InputError("the series' times are out of range", item.line) from None
+            if records.weight > _PART_WEIGHT:
+                yield records
+                records = Records()
+    yield records
+
+
+def _read_series(element: Element, number: int, warnings: Warnings) -> Item:
+    place = f"/{element.name}[{number}]"
+    if element.name.endswith("Period"):  # values of the document itself get a series around them
+        period, element = element, Element("TimeSeries", element.line)
+        element.children = [period]
+    return read_item(element, place, warnings)
+
+
+class _Overlaps:
+    """Collects when each series applies, under both kinds of key: the header picks one later."""
+
+    def __init__(self) -> None:
+        self.spans: list[tuple[str, str | None, str, str, datetime, datetime, str]] = []
+
+    def note(self, item: Item, outer: Facts) -> None:
+        identifying = timelines.identifying_facts(item, outer)
+        if item.periods:
+            key, mrid = timelines.series_key(item, identifying), item.text("mRID")
+            for period in item.periods:
+                if period.start and period.end and period.resolution:
+                    step = str(parse_step(period.resolution).seconds)
+                    self.spans.append(
+                        (item.name, mrid, key, step, period.start, period.end, item.place)
+                    )
+        for part in item.parts():
+            self.note(part, identifying)
+
+    def listed(self, header: Header) -> set[str]:
+        return timelines.entries_in_lists(
+            (
+                f"{mrid if timelines.keyed_by_id(name, mrid, header) else key} {step}",
+                start,
+                end,
+                place,
+            )
+            for name, mrid, key, step, start, end, place in self.spans
+        )
+
+
+def _add_document(records: Records, item: Item, content: str) -> Header:
+    uid = make_uid("document", item.name, content)
+    header = Header(
+        uid=uid,
+        element=item.name,
+        mrid=item.text("mRID"),
+        type=item.text("type"),
+        process=item.text("process.processType"),
+        sender=item.text("sender_MarketParticipant.mRID"),
+        receiver=item.text("receiver_MarketParticipant.mRID"),
+        areas=areas_in(item.facts),
+        facts=dict(item.facts),
+    )
+    add_references(
+        records, uid, pointers_in("", item.facts, item.pointers, header), header, item.line
+    )
+    item.facts.pop("process.processType", None)
+    interval = _take_interval(item, records.warnings)
+    properties = properties_of(records, model.MarketDocument, uid, item) | interval
+    kind = codes.title("document", header.type) or item.name.partition("_")[0]
+    properties |= present(
+        {
+            "element": item.name,
+            "processType": header.process,
+            "caption": f"{kind} {header.mrid or ''}".strip(),
+            "keywords": f"{header.type or ''} {kind} {item.name.replace('_', ' ')}".strip(),
+            "knownAt": properties.get("createdDateTime"),
+            "revisionRank": _revision_rank(item, records),
+            "documentKey": make_uid(
+                "revisions", header.sender, header.receiver, header.type or item.name, header.mrid
+            )
+            if header.mrid
+            else None,
+            "referenceKey": target_key("document", header.sender, header.mrid),
+            "orderKey": order_key(header),
+        }
+    )
+    records.add(Node(model.MarketDocument, uid, properties, Claim.OWNED, item.line))
+    _check_header(records, item, header)
+    return header
+
+
+def _take_interval(item: Item, warnings: Warnings) -> Properties:
+    """The time that the document covers, under whichever name its type has for it."""
+    starts = [name for name in item.facts if name.endswith("timeInterval.start")]
+    if len(starts) != 1 or isinstance(item.facts[starts[0]], list):
+        return {}
+    prefix = starts[0].removesuffix("start")
+    return present({end: item.take(prefix + end, Instant(), warnings) for end in ("start", "end")})
+
+
+def _revision_rank(item: Item, records: Records) -> float:
+    revision = item.text("revisionNumber")
+    try:
+        return parse_number(revision or "0")
+    except ValueError:
+        cause = f"revisionNumber {revision!r} is not a number, so it counts as 0"
+        records.warn(item.line_of("revisionNumber"), cause)
+        return 0.0
+
+
+def _check_header(records: Records, item: Item, header: Header) -> None:
+    if not item.facts:
+        raise InputError(f"the {item.name} is empty", item.line)
+    for what, stated in (("mRID", header.mrid), ("sender", header.sender)):
+        if not stated:
+            records.warn(item.line, f"the document has no {what}")
+    reasons = reasons_in(item.facts)
+    if item.name.startswith("Acknowledgement") and not any(
+        r.startswith(_ACCEPTED) for r in reasons
+    ):
+        says = "; ".join(reasons) or "it gives no reason"
+        records.warn(item.line_of("Reason"), f"an acknowledgement, with no data: {says}")

@@ -1,0 +1,204 @@
+"""Finding the files behind paths: folders are walked, and zips are opened."""
+
+import hashlib
+import io
+import os
+import shutil
+import tempfile
+import weakref
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import IO
+
+from kg import limits
+from kg.errors import InputError
+
+MEMBER_SEPARATOR = "!"
+_IN_MEMORY = 4 * limits.MB
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+@dataclass
+class Source:
+    """One file or zip member."""
+
+    path: str
+    """Absolute. A member is `archive.zip!member.xml`."""
+    size: int
+    open: Callable[[], IO[bytes]]
+    named: bool = False
+    """The user named this very file, so passing over it would be wrong."""
+    archive: str | None = None
+    member: str | None = None
+
+    @property
+    def name(self) -> str:
+        return Path((self.member or self.path).rpartition(MEMBER_SEPARATOR)[2]).name
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(65536)
+
+    @cached_property
+    def sha256(self) -> str:
+        digest = hashlib.sha256()
+        for chunk in self.chunks():
+            digest.update(chunk)
+        return digest.hexdigest()
+
+    def chunks(self) -> Iterator[bytes]:
+        if self.size <= len(self.head):
+            yield self.head
+        else:
+            with self.open() as stream:
+                yield from iter(partial(stream.read, 1 << 20), b"")
+
+    def whole(self) -> bytes:
+        """All bytes, for formats that cannot be streamed."""
+        check_size(self.size, limits.WHOLE_FILE_SIZE, "a file of this format")
+        return b"".join(self.chunks())
+
+    @cached_property
+    def is_workbook(self) -> bool:
+        """Whether this is an Office Open XML file, which is a zip in form only."""
+        if not self.head.startswith(b"PK"):
+            return False
+        try:
+            with self.open() as stream, zipfile.ZipFile(stream) as archive:
+                return "[Content_Types].xml" in archive.namelist()
+        except _ZIP_FAULTS:
+            return False
+
+
+def check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise InputError(
+            f"{size // limits.MB:,} MB is over the limit of {limit // limits.MB:,} MB for {what}"
+        )
+
+
+def check_member(member: zipfile.ZipInfo) -> None:
+    """Refuse a member that would unpack to too much. zipfile holds it to its declared size."""
+    check_size(member.file_size, limits.FILE_SIZE, "an unpacked file")
+    allowed = max(member.compress_size * limits.COMPRESSION_RATIO, limits.COMPRESSION_RATIO_FROM)
+    if member.file_size > allowed:
+        raise InputError(
+            f"it unpacks to over the limit of {limits.COMPRESSION_RATIO} times its size; "
+            "if it is real data, unpack it and load that"
+        )
+
+
+def files_in(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[Path, bool] | InputError]:
+    """Each file below the paths, in order of name, and whether it was named itself."""
+    for given in paths:
+        path = Path(given).expanduser().resolve()
+        if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises without permission
+            yield path, True
+            continue
+        faults: list[OSError] = []
+        for folder, folders, names in os.walk(path, onerror=faults.append):
+            folders[:] = sorted(name for name in folders if not _is_clutter(name))
+            for name in sorted(name for name in names if not _is_clutter(name)):
+                yield Path(folder, name), False
+        yield from (InputError(str(fault.strerror), file=fault.filename) for fault in faults)
+
+
+def sources_in(path: Path, named: bool) -> Iterator[Source | InputError]:
+    """The file itself, or a zip's members. What cannot be opened comes as an error."""
+    text = printable_path(path)
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError("it is not a regular file")
+        source = Source(text, path.stat().st_size, partial(path.open, "rb"), named)
+        check_size(source.size, limits.FILE_SIZE, "a file")
+        yield from _Unpacker().sources(source, depth=0)
+    except OSError as error:
+        yield InputError(str(error.strerror).lower(), file=text)
+    except InputError as error:
+        yield InputError(error.cause, file=text)
+
+
+def printable_path(path: Path) -> str:
+    """A path as it is stored: bytes that are not text become escapes."""
+    return os.fsencode(path).decode("utf-8", "backslashreplace")
+
+
+def _is_clutter(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX")) and name not in (".", "..")
+
+
+class _Unpacker:
+    """Opens one zip and those inside it, within one allowance of unpacked bytes."""
+
+    def __init__(self) -> None:
+        self.unpacked = 0
+
+    def sources(self, source: Source, depth: int) -> Iterator[Source | InputError]:
+        if not source.head.startswith((b"PK\x03\x04", b"PK\x05\x06")) or source.is_workbook:
+            yield source
+            return
+        if depth == limits.ZIP_NESTING:
+            raise InputError(f"zips are nested deeper than the limit of {limits.ZIP_NESTING}")
+        with source.open() as stream:
+            try:
+                archive = zipfile.ZipFile(stream)
+            except _ZIP_FAULTS as error:
+                raise InputError(f"the zip is damaged or cut off ({error})") from None
+            yield from self._members(source, archive, depth)
+
+    def _members(
+        self, outer: Source, archive: zipfile.ZipFile, depth: int
+    ) -> Iterator[Source | InputError]:
+        members = [
+            member
+            for member in sorted(archive.infolist(), key=lambda member: member.filename)
+            if not member.filename.endswith("/")
+            and not any(map(_is_clutter, member.filename.split("/")))
+        ]
+        if not members:
+            raise InputError("the zip holds no files")
+        self.unpacked += sum(member.file_size for member in members)
+        check_size(self.unpacked, limits.UNPACKED_SIZE, "all that a zip unpacks to")
+        seen: Counter[str] = Counter()
+        for member in members:
+            seen[member.filename] += 1
+            repeat = f"#{seen[member.filename]}" if seen[member.filename] > 1 else ""
+            path = f"{outer.path}{MEMBER_SEPARATOR}{member.filename}{repeat}"
+            root = outer.archive or outer.path
+            try:
+                opener = _extract(archive, member)
+                inner = Source(path, member.file_size, opener, False, root, path[len(root) + 1 :])
+                yield from self.sources(inner, depth + 1)
+            except InputError as error:
+                yield InputError(error.cause, file=path)
+
+
+def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Callable[[], IO[bytes]]:
+    check_member(member)
+    try:
+        if member.file_size <= _IN_MEMORY:
+            return partial(io.BytesIO, archive.read(member))
+        unpacked = _Unpacked()
+        with archive.open(member) as packed, unpacked.path.open("wb") as target:
+            shutil.copyfileobj(packed, target)
+    except _ZIP_FAULTS as error:
+        cause = "it is encrypted" if member.flag_bits & 1 else error
+        raise InputError(f"the zip member cannot be unpacked: {cause}") from None
+    return unpacked.open
+
+
+class _Unpacked:
+    """A temporary file that lasts as long as something can still open it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="kg-"), "member")
+        weakref.finalize(self, shutil.rmtree, self.path.parent, ignore_errors=True)
+
+    def open(self) -> IO[bytes]:
+        return self.path.open("rb")

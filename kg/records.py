@@ -1,0 +1,115 @@
+"""What readers hand to the writer: plain records, with no database in sight."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from kg.model.schema import Class
+
+Properties = dict[str, Any]
+Place = int | str | None
+
+
+class Claim(Enum):
+    """How a file stands to a node, which decides when the node goes."""
+
+    OWNED = auto()
+    """A document or its series, keyed by content. It stays while a file holds it."""
+    SHARED = auto()
+    """The same wherever it is mentioned, such as a Timeline. It stays while a file mentions it."""
+    MASTER = auto()
+    """Master data that a document mentions. Other files may say other things of it."""
+    PART = auto()
+    """A period or a small value. It stays while something links to it."""
+    RESTORED = auto()
+    """A node from an export, which brings its own links to files."""
+
+
+class Node(NamedTuple):
+    cls: Class
+    uid: str
+    properties: Properties
+    claim: Claim
+    line: int | None = None
+
+
+class Edge(NamedTuple):
+    """Written together with whichever of its ends is new; between two old nodes it exists."""
+
+    start: str
+    type: str
+    end: str
+    properties: Properties
+
+
+class Link(NamedTuple):
+    """A declared link, by slot and REF."""
+
+    slot: str
+    ref: str
+    role: str | None = None
+
+
+@dataclass
+class Declaration:
+    """What a file or an edit states about one piece of master data."""
+
+    uid: str
+    cls: Class | None
+    """None if it only adds to an object that something else has to declare."""
+    attributes: Properties = field(default_factory=dict)
+    """By property name. None removes a value."""
+    links: list[Link] = field(default_factory=list)
+    unlinks: list[Link] = field(default_factory=list)
+    place: Place = None
+    difference: bool = False
+    """Part of a difference model: it follows its base, even if that is loaded later."""
+    deleted: bool = False
+
+
+@dataclass
+class Records:
+    """A file's content, or a self-contained part of a large file's."""
+
+    nodes: dict[str, Node] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
+    declarations: list[Declaration] = field(default_factory=list)
+    warnings: list[tuple[Place, str]] = field(default_factory=list)
+    about_file: Properties = field(default_factory=dict)
+    """Properties for the file's InstanceSet."""
+    points: int = 0
+
+    def add(self, node: Node) -> bool:
+        """Add a node, and tell whether it is new to these records."""
+        known = self.nodes.get(node.uid)
+        if known is None:
+            self.nodes[node.uid] = node
+        elif node.claim is Claim.MASTER and known.properties != node.properties:
+            merged = merge_mentions([known.properties, node.properties])
+            self.nodes[node.uid] = known._replace(properties=merged)
+        return known is None
+
+    def link(self, start: str, type: str, end: str, **properties: Any) -> None:
+        self.edges.append(Edge(start, type, end, present(properties)))
+
+    def warn(self, place: Place, message: str) -> None:
+        self.warnings.append((place, message))
+
+    @property
+    def weight(self) -> int:
+        """A measure of the memory and the work that these records take."""
+        return len(self.nodes) + len(self.edges) + 5 * len(self.declarations) + self.points // 20
+
+
+def merge_mentions(mentions: list[Properties]) -> Properties:
+    """Where documents disagree, the first text in sort order counts, so load order cannot."""
+    merged: Properties = {}
+    for mention in mentions:
+        for key, value in mention.items():
+            merged[key] = min(merged.get(key, value), value)
+    return merged
+
+
+def present(properties: Properties) -> Properties:
+    """Without the keys whose value is None."""
+    return {key: value for key, value in properties.items() if value is not None}

@@ -1,0 +1,1 @@
+"""The database: the connection, the stored format, and everything that writes."""

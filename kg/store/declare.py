@@ -1,0 +1,99 @@
+"""Recording declarations, from files and edits alike, and following up on what changed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from kg import model
+from kg.model.schema import CLASSES
+from kg.records import Claim, Declaration, Node, Place, Properties
+from kg.store import graph, links, master, references, succession, support
+from kg.store.connection import Transaction
+from kg.store.statements import Change
+
+TICK = timedelta(microseconds=1)
+
+
+def declare(
+    tx: Transaction, source: str, at: datetime, declarations: Sequence[Declaration]
+) -> tuple[set[str], list[tuple[str, Change]]]:
+    """Apply what one InstanceSet states. Returns the new objects, and the changes by object."""
+    declarations = _identified(tx, declarations)
+    classes = {d.uid: d.cls for d in declarations if d.cls}
+    uids = {declaration.uid for declaration in declarations}
+    known = graph.find_ids(tx, uids)
+    master.capture(tx, known, at - TICK)
+    new = uids - known.keys()
+    graph.create_nodes(tx, (Node(classes[uid], uid, {}, Claim.OWNED) for uid in sorted(new)))
+    support.add_statements(tx, source, at, declarations)
+    strict = {links.claim(d.uid, link): d.place for d in declarations for link in d.links}
+    objects = restate(tx, uids, strict)
+    return new, [
+        (f"{stored.cls.__name__} {stored.state.attributes.get('mRID', uid)}", change)
+        for uid, stored in objects.items()
+        for change in stored.state.changes
+        if change.old and change.statement[:2] == (at, source)
+    ]
+
+
+def restate(
+    tx: Transaction, uids: Iterable[str], strict: Mapping[str, Place] | None = None
+) -> dict[str, master.Stored]:
+    """Bring objects, their links and what waits for them in line with their statements."""
+    objects = master.settle(tx, uids)
+    touched = links.settle(tx, objects, strict or {})
+    arrivals = ({"uid": uid, **stored.state.attributes} for uid, stored in objects.items())
+    welcome(tx, arrivals, touched | objects.keys())
+    return objects
+
+
+def connect(tx: Transaction, new: Sequence[Node]) -> None:
+    """Tie new nodes to the revisions, pointers and waiting links that concern them."""
+    pointers = (
+        node.uid for node in new if node.cls is model.Reference and "slot" not in node.properties
+    )
+    relink_documents(tx, pointers, [node.properties for node in new])
+    welcome(tx, ({"uid": node.uid, **node.properties} for node in new))
+
+
+def relink_documents(
+    tx: Transaction, pointers: Iterable[str], changed: Sequence[Properties]
+) -> None:
+    """Follow up on documents and series that came or went."""
+
+    def keys(*names: str) -> set[str]:
+        return {key for properties in changed for name in names if (key := properties.get(name))}
+
+    succession.link_revisions(tx, keys("documentKey"))
+    references.resolve(tx, pointers, keys("referenceKey", "orderKey"))
+
+
+def welcome(
+    tx: Transaction, arrivals: Iterable[Mapping[str, object]], touched: Iterable[str] = ()
+) -> None:
+    """Complete the links that were waiting for new objects."""
+    waiting = links.waiting_for(tx, arrivals)
+    linked = links.settle(tx, master.read(tx, waiting), {}) if waiting else set()
+    succession.link_reruns(tx, {*touched, *linked})
+
+
+def _identified(tx: Transaction, declarations: Sequence[Declaration]) -> list[Declaration]:
+    """RDF can describe an object by its id alone: then it is the master data with that mRID."""
+    unknown = [d for d in declarations if d.cls is None and "mRID" in d.attributes]
+    families = [
+        cls for cls in CLASSES.values() if cls.__base__ in (model.IdentifiedObject, model.KgNode)
+    ]
+    guesses = {d.uid: [cls.uid_for(d.attributes["mRID"]) for cls in families] for d in unknown}
+    known = graph.find_ids(tx, {uid for uids in guesses.values() for uid in uids})
+    known |= {d.uid: "" for d in declarations if d.cls}
+    identified = []
+    for declaration in declarations:
+        if declaration.cls is None and "mRID" in declaration.attributes:
+            found = [uid for uid in guesses[declaration.uid] if uid in known]
+            external = model.ExternalObject.uid_for(declaration.attributes["mRID"])
+            if len(found) == 1 and found != [external]:
+                declaration = replace(declaration, uid=found[0])
+            else:
+                declaration = replace(declaration, uid=external, cls=model.ExternalObject)
+        identified.append(declaration)
+    return identified

@@ -1,0 +1,95 @@
+"""The relationships from objects to the files that hold them.
+
+Exactly one is IN_SET. Further ones are ALSO_IN_SET, or MENTIONED_IN if a document only names the
+object. They carry the object's `line`, and what the file says of it: `stated` has statements,
+`since` the time of the first that declares the object, and `mentioned` what a document says.
+"""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from kg.model.identity import EDITS_PROPERTIES
+from kg.model.schema import SUPPORT_TYPES
+from kg.records import Declaration
+from kg.store.connection import Transaction
+from kg.store.statements import encode
+
+HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
+"""Whether a file keeps the object in being, and does not just add to it."""
+
+
+def ensure_default_set(tx: Transaction) -> None:
+    tx.run(
+        "MERGE (edits:KgNode {uid: $edits.uid}) ON CREATE SET edits:DataSet:InstanceSet, edits = $edits",
+        edits=EDITS_PROPERTIES,
+    )
+
+
+def add_statements(
+    tx: Transaction, source: str, at: datetime, declarations: Iterable[Declaration]
+) -> None:
+    """Record what a file, or the default set, states of objects that exist."""
+    rows: dict[str, dict[str, Any]] = {}
+    for declaration in declarations:
+        row = rows.setdefault(declaration.uid, {"uid": declaration.uid, "stated": []})
+        row["stated"].append(encode(at, declaration))
+        row["declares"] = row.get("declares") or declaration.cls is not None
+        row.setdefault("line", line_of(declaration.place))
+    tx.each(
+        """
+        MATCH (n:KgNode {uid: row.uid}), (source:KgNode {uid: $source})
+        CALL (n, source) {
+          WITH n, source WHERE NOT (n)-[:IN_SET|ALSO_IN_SET]->(source)
+          CREATE (n)-[:ALSO_IN_SET]->(source)
+        }
+        WITH n, source, row
+        MATCH (n)-[support:IN_SET|ALSO_IN_SET]->(source)
+        SET support.stated = coalesce(support.stated, []) + row.stated,
+            support.line = coalesce(support.line, row.line),
+            support.since = coalesce(support.since, CASE WHEN row.declares THEN $at END)
+        """,
+        list(rows.values()),
+        source=source,
+        at=at,
+    )
+
+
+def line_of(place: int | str | None) -> int | None:
+    """The line of a place; of a cell, its row."""
+    if isinstance(place, str):
+        row = re.search(r"\d+$", place)
+        return int(row[0]) if row else None
+    return place
+
+
+def elect(tx: Transaction, uids: Iterable[str]) -> None:
+    """Give IN_SET to the first file to declare each object, else to the first by path."""
+    wrong = tx.each(
+        f"""
+        MATCH (n:KgNode {{uid: row}})
+        CALL (n) {{
+          MATCH (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file)
+          RETURN support AS best
+          ORDER BY NOT {HOLDS}, support.mentioned IS NOT NULL, support.since, file.path, file.uid
+          LIMIT 1
+        }}
+        UNWIND CASE WHEN type(best) = 'IN_SET' THEN [] ELSE [best] END
+               + [(n)-[other:IN_SET]->() WHERE other <> best | other] AS support
+        RETURN elementId(support) AS id,
+               CASE WHEN support = best THEN 'IN_SET'
+                    WHEN support.mentioned IS NULL THEN 'ALSO_IN_SET'
+                    ELSE 'MENTIONED_IN' END AS type
+        """,
+        list(uids),
+    )
+    for type in SUPPORT_TYPES:
+        tx.each(
+            f"""
+            MATCH (n)-[old]->(file) WHERE elementId(old) = row
+            CREATE (n)-[new:{type}]->(file) SET new = properties(old)
+            DELETE old
+            """,
+            [row["id"] for row in wrong if row["type"] == type],
+        )

@@ -1,0 +1,124 @@
+"""Finding objects by words, class and slot values."""
+
+import logging
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from difflib import SequenceMatcher
+from typing import Any
+
+from kg import model
+from kg.errors import UsageError
+from kg.model.properties import Boolean, Day, Instant, Number
+from kg.model.schema import Class, class_named, slot_named
+from kg.store import lookup
+from kg.store.connection import Row, Transaction
+from kg.store.objects import OBJECT, as_object
+
+log = logging.getLogger("kg")
+
+_MOST_WORDS = 30
+_BY_WORDS = """
+CALL db.index.fulltext.queryNodes('kg_words', $words) YIELD node, score
+UNWIND [node] + [(node)<-[:HAS_NAME]-(owner) | owner] AS n
+WITH n, max(score) AS score
+"""
+
+
+def find(
+    tx: Transaction, text: str | None, class_: str | None, where: Mapping[str, Any], limit: int
+) -> list[Row]:
+    cls, cim_class = _class(tx, class_)
+    parameters: Row = {"text": text, "cimClass": cim_class}
+    conditions = [f"n:{cls.__name__}", "n:KgNode", "NOT n:KgStore"]
+    if cim_class:
+        conditions.append("n.cimClass = $cimClass")
+    if cls is not model.ObjectProperties:
+        conditions.append("NOT n:ObjectProperties")
+    for index, (slot, value) in enumerate(where.items()):
+        conditions.append(_condition(tx, cls, slot, value, f"where{index}", parameters))
+    start = _BY_WORDS if text else f"MATCH (n:{cls.__name__}) WITH n, 0 AS score"
+    query = f"""
+        {start} WHERE {" AND ".join(conditions)}
+        WITH n ORDER BY coalesce(n.mRID = $text OR n.name = $text, false) DESC, n:Timeline DESC,
+                        n:Market DESC, score DESC, coalesce(n.name, n.caption), n.uid
+        {"LIMIT $limit" if limit else ""}
+        RETURN {OBJECT}"""
+    found: list[list[Any]] = []
+    # Words inside words take a pass over the whole vocabulary, so they are the second try.
+    for words in (_lucene(text, "{}*"), _lucene(text, "*{}*")) if text else (None,):
+        found = found or tx.column(query, words=words, limit=limit + 1, **parameters)
+    if limit and len(found) > limit:
+        log.warning("only the first %d are shown; --limit 0 shows all", limit)
+    return [as_object(values) for values in found[: limit or None]]
+
+
+def near_matches(tx: Transaction, text: str) -> list[Row]:
+    """A few objects whose words are spelled much like these."""
+    words = " ".join(f"{word}~" for word in re.findall(r"\w{1,40}", text.lower())[:8])
+    if not words:
+        return []
+    query = f"""
+        CALL db.index.fulltext.queryNodes('kg_words', $words, {{limit: 200}}) YIELD node AS n
+        WHERE NOT n:ObjectProperties RETURN {OBJECT}"""
+
+    def likeness(found: Row) -> float:
+        names = (str(found[key]).lower() for key in ("mRID", "caption") if found[key])
+        return max(SequenceMatcher(None, text.lower()[:200], name[:200]).ratio() for name in names)
+
+    found = sorted(map(as_object, tx.column(query, words=words)), key=likeness, reverse=True)
+    return [each for each in found[:3] if likeness(each) > 0.5]
+
+
+def _lucene(text: str, partial: str) -> str:
+    """Every word has to match: as a phrase, so that it stays text, or in part if it is plain."""
+    clauses = []
+    for word in [word for word in text.lower().split() if re.search(r"[^\W_]", word)][:_MOST_WORDS]:
+        phrase = re.sub(r'(["\\])', r"\\\1", word)
+        ways = [f'"{phrase}"^2']
+        if re.fullmatch(r"\w{3,60}", word):
+            ways.append(partial.format(word.removesuffix("s") if len(word) > 4 else word))
+        clauses.append(f"+({' '.join(ways)})")
+    return " ".join(clauses) or '""'
+
+
+def _class(tx: Transaction, name: str | None) -> tuple[Class, str | None]:
+    """A class of the model, or else one that RDF brought."""
+    if name is None:
+        return model.KgNode, None
+    try:
+        return class_named(name), None
+    except ValueError as error:
+        external = tx.column(
+            "MATCH (n:ExternalObject) WHERE n.cimClass IS NOT NULL RETURN DISTINCT n.cimClass"
+        )
+        for cim_class in external:
+            if cim_class.lower() == name.lower():
+                return model.ExternalObject, cim_class
+        raise UsageError(str(error)) from None
+
+
+def _condition(
+    tx: Transaction, cls: Class, slot: str, value: Any, key: str, parameters: Row
+) -> str:
+    try:
+        slot = slot_named(cls, slot)
+    except ValueError as error:
+        # Unknown elements, and the slots of narrower classes, are properties too.
+        if cls is not model.KgNode and slot not in tx.column("CALL db.propertyKeys()"):
+            raise UsageError(str(error)) from None
+    if end := cls.associations().get(slot):
+        parameters[key] = [found["uid"] for found in lookup.named(tx, str(value), end.target)]
+        arrow = f"-[:{end.type}]->" if end.outgoing else f"<-[:{end.type}]-"
+        return f"EXISTS {{ (n){arrow}(other) WHERE other.uid IN ${key} }}"
+    parameters[key], parameters[f"{key}slot"] = _readings(value), slot
+    return f"any(value IN [] + n[${key}slot] WHERE value IN ${key})"
+
+
+def _readings(value: Any) -> list[Any]:
+    """Text from the command line may mean a number, a flag or a time."""
+    readings = [value]
+    for kind in (Number(), Boolean(), Instant(), Day()) if isinstance(value, str) else ():
+        with suppress(ValueError):
+            readings.append(kind.parse(value))
+    return readings

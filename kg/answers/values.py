@@ -1,0 +1,174 @@
+"""The values of a Timeline, a series, a document or a file."""
+
+import logging
+from collections.abc import Iterable
+from datetime import datetime, tzinfo
+from typing import NamedTuple
+
+from kg import limits, model
+from kg.answers import statements
+from kg.answers.in_force import ALL_TIME, Span, Statement, differences, in_force, known_at
+from kg.answers.subject import Subject
+from kg.curves import Block, Curve
+from kg.errors import KgError, UsageError
+from kg.store.connection import Row, Transaction
+from kg.times import iso
+
+log = logging.getLogger("kg")
+
+COLUMNS = ("start", "end", "field", "value", "unit", "series", "document", "file")
+
+_SERIES_OF = {
+    model.InstanceSet: "MATCH (n)<-[:IN_SET|ALSO_IN_SET]-(s:TimeSeries)",
+    model.MarketDocument: "MATCH (n)<-[:IN_DOCUMENT]-(s:TimeSeries)",
+    model.MarketRun: "MATCH (n)<-[:RESULT_OF]-(s:TimeSeries)",
+    model.TimeSeries: "WITH n, n AS s",
+}
+
+
+class Origin(NamedTuple):
+    series: str
+    document: str | None
+    file: str | None
+
+
+def series_in(tx: Transaction, subject: Subject) -> list[Row]:
+    """The series that a subject holds: uid, mRID, caption, timeline, document, knownAt and file."""
+    match = next((match for cls, match in _SERIES_OF.items() if subject.is_a(cls)), None)
+    if match is None:
+        raise UsageError(
+            f"{subject.object['caption']} ({subject.object['class']}) has no values; "
+            "name a Timeline, a series, a run, a document or a file"
+        )
+    return tx.each(
+        f"""
+        MATCH (n:KgNode {{uid: row}}) {match}
+        WITH n, s, head([(s)-[:IN_DOCUMENT]->(d) | d]) AS d
+        RETURN s.uid AS uid, s.mRID AS mRID, s.caption AS caption, d.uid AS document,
+               {statements.KNOWN_AT.format("d")} AS knownAt,
+               head([(s)-[:ON_TIMELINE]->(t) | t.uid]) AS timeline,
+               coalesce(n.path, head([(s)-[:IN_SET]->(file) | file.path])) AS file
+        ORDER BY file, head([(s)-[support:IN_SET]->() | support.line]), uid
+        """,
+        subject.current,
+    )
+
+
+def values(
+    tx: Transaction, subject: Subject, window: Span, as_of: datetime | None, stated: bool
+) -> list[Row]:
+    if not subject.is_a(model.Timeline):
+        found = series_in(tx, subject)
+        known = [row for row in found if not as_of or row["knownAt"] <= as_of]
+        _note_left_out(
+            {row["document"] for row in found} - {row["document"] for row in known}, as_of
+        )
+        origins = [Origin(row["uid"], row["document"], row["file"]) for row in known]
+        return _own_values(tx, origins, window, stated)
+    said = _on_timeline(tx, subject, window)
+    _note_left_out(
+        {v.uid for s in said for v in (s.version, *s.revisions) if not known_at(as_of)(v)}, as_of
+    )
+    outcome = in_force(said, known_at(as_of))
+    for chosen, other in outcome.conflicts:
+        log.warning(
+            "conflict: %s and %s were both created at %s and disagree; the first counts",
+            chosen.file,
+            other.file,
+            iso(other.version.at),
+        )
+    held = [(_origin(statement), block) for statement, block in outcome.held]
+    if stated:
+        return _sorted(_row(origin, block, block.start, block.end) for origin, block in held)
+    return _expanded(held, window)
+
+
+def replaced_values(
+    tx: Transaction, subject: Subject, window: Span, as_of: datetime | None
+) -> list[Row]:
+    """Values that were once stated on a Timeline, or by a series on one, and no longer hold."""
+    if not subject.is_a(model.Timeline):
+        return []
+    said = [s for s in _on_timeline(tx, subject, window) if known_at(as_of)(s.version)]
+    held = [block for _, block in in_force(said, known_at(as_of)).held]
+    stated = [block for s in said if not s.version.cancels for block in s.blocks]
+    return [
+        {
+            "start": d.start,
+            "end": d.end,
+            "field": d.field,
+            "value": value,
+            "unit": None,
+            "series": None,
+            "document": None,
+            "file": None,
+        }
+        for d in differences(stated, held)
+        for value in d.old
+    ]
+
+
+def _on_timeline(tx: Transaction, timeline: Subject, window: Span) -> list[Statement]:
+    searched = ALL_TIME if timeline.object["inferredBy"] == statements.BY_ID else window
+    said = statements.on_timelines(tx, {timeline.uid: searched})[timeline.uid]
+    statements.fill(tx, said, window)
+    return said
+
+
+def _origin(statement: Statement) -> Origin:
+    return Origin(statement.series, statement.version.uid, statement.file)
+
+
+def _note_left_out(documents: set[str], as_of: datetime | None) -> None:
+    if as_of:
+        plural = "" if len(documents) == 1 else "s"
+        log.info("As of %s: %d later document%s left out.", iso(as_of), len(documents), plural)
+
+
+def _own_values(tx: Transaction, origins: list[Origin], window: Span, stated: bool) -> list[Row]:
+    curves = statements.curves_of(tx, {origin.series for origin in origins})
+    pairs = [
+        (origin._replace(file=curve.period["file"]) if curve.period["file"] else origin, curve)
+        for origin in origins
+        for curve in curves[origin.series]
+    ]
+    points = [row for o, c in pairs if stated or not c.timed for row in _points(o, c, window)]
+    if stated:
+        return _sorted(points)
+    blocks = [(origin, block) for origin, curve in pairs for block in curve.blocks(*window)]
+    return _expanded(blocks, window) + points
+
+
+def _points(origin: Origin, curve: Curve, window: Span) -> Iterable[Row]:
+    for field, position, value in curve.points():
+        start, end = curve.interval(position) if curve.timed else (None, None)
+        if start < window[1] and end > window[0] if start and end else window == ALL_TIME:
+            row = (start, end, field, value, curve.units.get(field) or None, *origin)
+            yield dict(zip(COLUMNS, row, strict=True)) | {"position": position}
+
+
+def _expanded(blocks: list[tuple[Origin, Block]], window: Span) -> list[Row]:
+    count = sum(block.count_steps(*window) if block.curve.stretches else 1 for _, block in blocks)
+    if count > limits.EXPANDED_STEPS:
+        raise KgError(
+            f"that is about {count:,.0f} steps, over the limit of {limits.EXPANDED_STEPS:,}; "
+            "narrow it with --from and --to, or use --stated"
+        )
+    return _sorted(_row(o, block, *step) for o, block in blocks for step in block.steps(*window))
+
+
+def _row(origin: Origin, block: Block, start: datetime, end: datetime) -> Row:
+    unit = block.curve.units.get(block.field) or None
+    return dict(zip(COLUMNS, (start, end, block.field, block.value, unit, *origin), strict=True))
+
+
+def _sorted(rows: Iterable[Row]) -> list[Row]:
+    never = ALL_TIME[1]
+    return sorted(rows, key=lambda row: (row["start"] or never, row["field"], row["end"] or never))
+
+
+def in_zone(rows: list[Row], zone: tzinfo) -> list[Row]:
+    for row in rows:
+        if row["start"]:
+            row["start"], row["end"] = row["start"].astimezone(zone), row["end"].astimezone(zone)
+    return rows

@@ -1,0 +1,65 @@
+"""Commands that edit master data and declared lineage."""
+
+from typing import Annotated, Any
+
+import typer
+
+from kg.cli import terminal
+from kg.cli.app import Format, FormatOption, Ref, Zone, command, open_base, pairs
+
+Slot = Annotated[
+    str, typer.Argument(metavar="SLOT", help="An association of the first, such as DerivedFrom.")
+]
+
+
+@command('kg add Series mRID=margin-0314 name="Margin" DerivedFrom=settlement-0314')
+def add(
+    class_: Annotated[str, typer.Argument(metavar="CLASS", help="A class of the model.")],
+    slots: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="SLOT=VALUE...", help="Separate several links by |."),
+    ] = None,
+    tz: Zone = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Add an object, or change the one with that mRID. A missing mRID becomes a UUID."""
+    from kg.cli import output
+
+    stated: dict[str, Any] = {}
+    for name, value in pairs(slots, "SLOT=VALUE"):
+        stated[name] = [*_listed(stated[name]), value] if name in stated else value
+    with open_base() as base:
+        added = base.add(class_, **{"tz": tz} | stated)
+    if format is Format.json:
+        output.print_json(added)
+    elif format is Format.csv:
+        output.print_csv([added])
+    else:
+        terminal.say(f"{added['class']} {added['mRID']} has the uid {added['uid']}.")
+
+
+def _listed(value: str | list[str]) -> list[str]:
+    return value if isinstance(value, list) else [value]
+
+
+@command("kg link margin-0314 DerivedFrom revenue-0314")
+def link(
+    ref: Ref,
+    slot: Slot,
+    target: Ref,
+    role: Annotated[
+        str | None, typer.Option(help="What the link means, such as Monitored.")
+    ] = None,
+) -> None:
+    """Link two objects. Where only one link is allowed, it replaces the old one."""
+    with open_base() as base:
+        base.link(ref, slot, target, role=role)
+    terminal.say(f"Linked {ref} {slot} {target}.")
+
+
+@command("kg unlink margin-0314 DerivedFrom revenue-0314")
+def unlink(ref: Ref, slot: Slot, target: Ref) -> None:
+    """Remove a declared link. History keeps it."""
+    with open_base() as base:
+        base.unlink(ref, slot, target)
+    terminal.say(f"Unlinked {ref} {slot} {target}.")

@@ -1,0 +1,124 @@
+"""Commands that bring files in and take data out."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kg.cli import terminal
+from kg.cli.app import Format, FormatOption, Yes, Zone, command, confirm, open_base
+
+
+@command("kg demo")
+def demo() -> None:
+    """Load an invented example, and show what kg can tell about it."""
+    from kg.cli.tour import tour
+
+    with open_base() as base:
+        tour(base)
+
+
+@command("kg load downloads/ bids.zip parties.xlsx")
+def load(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", help="Files, folders and zips.", readable=False),
+    ],
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would happen, and write nothing.")
+    ] = False,
+    tz: Zone = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Of text that is not UTF-8 and does not say what it is."),
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="How to read dates such as 03/04/2026.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar=".|,", help="The decimal mark, for numbers such as 1,234.")
+    ] = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Load documents, reports, objects files and CIM RDF.
+
+    Formats are told apart by content. A file loads whole or not at all, and a bad one does not
+    stop the others.
+    """
+    from kg.cli import output, views
+
+    with open_base() as base, _progress_bar() as progress:
+        report = base.load(
+            *paths,
+            dry_run=dry_run,
+            tz=tz,
+            encoding=encoding,
+            date_order=date_order,
+            decimal=decimal,
+            progress=progress,
+        )
+    if format is Format.json:
+        output.print_json(report)
+    elif format is Format.csv:
+        output.print_csv([{**report, "refused": len(report["refused"])}])
+    else:
+        views.print_report(report, dry_run)
+    if report["refused"]:
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = ("Loading", BarColumn(), MofNCompleteColumn(), "files", TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@command("kg unload downloads/prices.xml")
+def unload(
+    refs: Annotated[
+        list[str] | None, typer.Argument(metavar="REF...", help="Loaded files, zips or folders.")
+    ] = None,
+    all: Annotated[
+        bool, typer.Option("--all", help="Remove everything that kg made, edits too.")
+    ] = False,
+    yes: Yes = False,
+) -> None:
+    """Remove files, and all that only they supported."""
+    from kg.cli.views import count
+
+    if all and not refs:
+        confirm("Remove everything from this knowledge base?", yes)
+    with open_base() as base:
+        removed = base.unload(*refs or (), all=all)
+    print(f"Removed {count(removed['files'], 'file')} and {count(removed['nodes'], 'node')}.")
+
+
+@command("kg export audit.ttl --lineage settlement-0314")
+def export(
+    file: Annotated[
+        Path,
+        typer.Argument(help="Ends in .rdf, .xml, .ttl, .jsonld, .yaml or .json.", readable=False),
+    ],
+    lineage: Annotated[
+        str | None, typer.Option(metavar="REF", help="Only this object and all that it rests on.")
+    ] = None,
+) -> None:
+    """Write the graph as CIM RDF or as an objects file."""
+    from kg.cli.views import count
+
+    with open_base() as base:
+        written = base.export(file, lineage=lineage)
+    terminal.say(
+        f"Wrote {count(written['objects'], 'object')} and {count(written['links'], 'link')} to {file}."
+    )

@@ -1,0 +1,72 @@
+"""Writing to the terminal. Users' text is never read as markup or as an escape sequence."""
+
+import io
+import logging
+import os
+import re
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_UNLIMITED = 10_000
+
+
+def printable(text: str, *, lines: bool = False) -> str:
+    """Text with its control characters spelled out; line breaks too, unless `lines`."""
+    text = _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+    return text if lines else text.replace("\n", "\\n").replace("\t", " ")
+
+
+def width() -> int | None:
+    """The width to fit output to. None for a pipe, where lines should stay whole."""
+    if os.environ.get("COLUMNS", "").isdigit():
+        return int(os.environ["COLUMNS"]) or None
+    return os.get_terminal_size().columns or None if sys.stdout.isatty() else None
+
+
+def console() -> "Console":
+    from rich.console import Console
+
+    return Console(width=width() or _UNLIMITED, markup=False, highlight=False, emoji=False)
+
+
+def say(text: str = "") -> None:
+    print(printable(text, lines=True))
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        import typer
+
+        message = record.getMessage()
+        with suppress(OSError):  # paths read best from where the user stands
+            if (folder := Path.cwd()) != folder.parent:
+                message = re.sub(rf"(^|\s){re.escape(f'{folder}{os.sep}')}", r"\1", message)
+        label, colour = {
+            logging.ERROR: ("error: ", "red"),
+            logging.WARNING: ("warning: ", "yellow"),
+        }.get(record.levelno, ("", None))
+        typer.echo(
+            typer.style(label, fg=colour, bold=True) * bool(label) + printable(message, lines=True),
+            file=sys.stderr,
+        )
+
+
+@cache
+def show_notices() -> None:
+    """Send kg's log to standard error, and the driver's nowhere."""
+    log = logging.getLogger("kg")
+    log.addHandler(_Notices())
+    log.setLevel(logging.INFO)
+    logging.getLogger("neo4j").addHandler(logging.NullHandler())
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe gets UTF-8, whatever the code page
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )

@@ -1,0 +1,84 @@
+"""The lineage and impact commands."""
+
+import logging
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from kg.cli.app import AsOf, Ref, command, open_base
+
+
+class Form(StrEnum):
+    tree = "tree"
+    table = "table"
+    json = "json"
+    csv = "csv"
+    mermaid = "mermaid"
+    dot = "dot"
+    html = "html"
+
+
+Depth = Annotated[int | None, typer.Option(min=0, help="At most this many steps.")]
+Limit = Annotated[int, typer.Option(min=0, help="At most this many nodes; 0 is no limit.")]
+FormOption = Annotated[Form, typer.Option("--format", "-f", help="How to print the result.")]
+
+
+@command("kg lineage settlement-0314 --format html > audit.html")
+def lineage(
+    ref: Ref,
+    depth: Depth = None,
+    limit: Limit = 1000,
+    as_of: AsOf = None,
+    format: FormOption = Form.tree,
+) -> None:
+    """Show where something came from: series, documents, senders, runs and files."""
+    with open_base() as base:
+        _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of), format)
+
+
+@command("kg impact dam-0314-1 --depth 2")
+def impact(
+    ref: Ref,
+    depth: Depth = None,
+    limit: Limit = 1000,
+    as_of: AsOf = None,
+    format: FormOption = Form.tree,
+) -> None:
+    """Show everything that rests on something."""
+    with open_base() as base:
+        _print(base.impact(ref, depth=depth, limit=limit, as_of=as_of), format)
+
+
+def _print(trace: Mapping[str, Any], form: Form) -> None:
+    from kg import pictures
+    from kg.cli import output, tree, views
+
+    if form is Form.tree:
+        tree.print_tree(trace)
+    elif form is Form.json:
+        output.print_json(trace)
+    elif form is Form.csv:
+        columns = (
+            "depth",
+            "uid",
+            "class",
+            "mRID",
+            "name",
+            "caption",
+            "file",
+            "line",
+            "status",
+            "cause",
+        )
+        output.print_csv([{column: node[column] for column in columns} for node in trace["nodes"]])
+    elif form is Form.table:
+        output.print_table(
+            [{"depth": n["depth"], **views.found(n), "status": n["status"]} for n in trace["nodes"]]
+        )
+    else:
+        print(getattr(pictures, form.value)(trace), end="")
+    if trace["truncated"]:
+        message = "the answer is cut short at %d nodes; raise --depth or --limit (0 is no limit)"
+        logging.getLogger("kg").warning(message, len(trace["nodes"]))

@@ -1,0 +1,178 @@
+"""What the table form of each answer shows. JSON and CSV always have everything."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from kg import codes
+from kg.answers.facts import in_words
+from kg.cli import output, terminal
+from kg.cli.output import Row, cell
+from kg.model import ExternalObject
+from kg.model.schema import CLASSES
+from kg.store.objects import short_place
+
+_SHOWN_LINKS = 8
+_SHOWN_ITEMS = 12
+
+
+def moment(value: datetime | None) -> str:
+    """A time as people write it: `2026-03-13 12:45Z`."""
+    return re.sub(r":00(?=Z|[+-])|\.\d+", "", cell(value)).replace("T", " ")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("s") else "s")
+
+
+def found(row: Row) -> Row:
+    return {"uid": row["uid"], "class": row["class"], "name": _titled(row)}
+
+
+def _titled(row: Row) -> str:
+    """An object's name, with the id or the file that tells it from its namesakes."""
+    if row["mRID"] and row["name"] and row["mRID"] != row["name"]:
+        return f"{row['caption']} ({row['mRID']})"
+    if row["line"] and not row["name"]:
+        return f"{row['caption']} ({short_place(dict(row))})"
+    return str(row["caption"])
+
+
+def version(row: Row) -> Row:
+    what = (
+        [
+            _change(slot, row["old"].get(slot), row["new"].get(slot))
+            for slot in {**row["old"], **row["new"]}
+        ]
+        if "old" in row
+        else []
+    )
+    if row["change"] == "new":
+        what = []
+    return {
+        "at": moment(row["at"]),
+        "change": row["change"],
+        "rev": row.get("revisionNumber"),
+        "uid": None if "old" in row else row["uid"][:8],
+        "where": row["caption"] if "official" in row else short_place(dict(row)) or "edit",
+        "note": "; ".join(filter(None, [*what, row.get("note")])),
+    }
+
+
+def _change(slot: str, old: Any, new: Any) -> str:
+    return f"{slot}: {cell(old) or 'none'} → {cell(new) or 'none'}"
+
+
+def print_diff(rows: Sequence[Row]) -> None:
+    for series, group in groupby(rows, key=lambda row: (row["series"], bool(row["start"]))):
+        terminal.say(terminal.printable(series[0] or "Attributes"))
+        shown = [
+            dict(row) | {"series": None, "start": moment(row["start"]), "end": moment(row["end"])}
+            for row in group
+        ]
+        output.print_table(shown)
+        print()
+
+
+def print_values(rows: Sequence[Row]) -> None:
+    """Sources are footnotes, so that a row fits a line."""
+    sources = {
+        uid: number
+        for number, uid in enumerate(dict.fromkeys(row["series"] for row in rows), start=1)
+    }
+    output.print_table(
+        [
+            {
+                "start": moment(row["start"]),
+                "end": _end(row),
+                "field": row["field"],
+                "value": row["value"],
+                "unit": row["unit"],
+                "from": f"[{sources[row['series']]}]",
+            }
+            for row in rows
+        ]
+    )
+    print()
+    origins = {row["series"]: row for row in rows}
+    output.print_pairs(
+        [
+            (
+                f"[{sources[uid]}]",
+                f"series {uid} in {short_place({'file': row['file']}) or 'an edit'}",
+            )
+            for uid, row in origins.items()
+        ]
+    )
+
+
+def _end(row: Row) -> str:
+    start, end = moment(row["start"]), moment(row["end"])
+    return end[11:] if start[:10] == end[:10] else end
+
+
+def print_object(shown: Row) -> None:
+    cls = CLASSES.get(shown["class"], ExternalObject)
+    terminal.say(terminal.printable(shown["caption"]))
+    place = f"{shown['file']}:{shown['line']}" if shown["line"] else shown["file"]
+    pairs = [
+        ("class", shown["class"]),
+        ("uid", shown["uid"]),
+        *([("file", place)] if place else []),
+    ]
+    for slot, value in shown["attributes"].items():
+        cut = isinstance(value, list) and len(value) > _SHOWN_ITEMS
+        text = in_words(cls, slot, value[:_SHOWN_ITEMS] if cut else value)
+        pairs.append((slot, f"{text}, … ({len(value):,} in all)" if cut else text))
+    output.print_pairs(pairs, indent="  ")
+    pairs = []
+    for slot, total in shown["linkCounts"].items():
+        links = [link for link in shown["links"] if link["slot"] == slot][:_SHOWN_LINKS]
+        pairs += [(slot if index == 0 else "", _link(link)) for index, link in enumerate(links)]
+        if total > len(links):
+            pairs.append(("", f"… and {total - len(links):,} more"))
+    if pairs:
+        print("\nLinks")
+        output.print_pairs(pairs, indent="  ")
+
+
+def _link(link: Row) -> str:
+    role = link["role"] and (
+        codes.explained("role", link["role"]) if link["type"].startswith("SENT") else link["role"]
+    )
+    status = link.get("status") and codes.explained("status", link["status"])
+    notes = ", ".join(
+        filter(None, (role, status, link.get("reason"), link.get("inferredBy") and "inferred"))
+    )
+    return f"{link['uid'][:8]}  {link['caption']}" + (f" ({notes})" if notes else "")
+
+
+def print_stale(rows: Sequence[Row]) -> None:
+    for row in rows:
+        terminal.say(terminal.printable(_titled(row)))
+        steps = [("via", _titled(link)) for link in row["chain"][1:-1]]
+        output.print_pairs([*steps, ("because", row["cause"])], indent="  ")
+
+
+def print_report(report: Row, dry_run: bool = False) -> None:
+    files = [
+        f"{report['new']:,} new",
+        f"{report['present']:,} already there",
+        f"{len(report['refused']):,} refused",
+    ]
+    if report["skipped"]:
+        files.append(f"{report['skipped']:,} skipped")
+    print(
+        f"Files: {', '.join(files)}."
+        + (" This was a dry run: nothing was written." if dry_run else "")
+    )
+    nouns = {"documents": "document", "series": "series", "objects": "object"}
+    added = [count(report[key], noun) for key, noun in nouns.items() if report[key]]
+    if added:
+        print(f"{'Would add' if dry_run else 'Added'} {', '.join(added)}.")
+    if report["changed"]:
+        print(
+            f"{'Would change' if dry_run else 'Changed'} {count(report['changed'], 'object')}; `kg history` keeps the old values."
+        )

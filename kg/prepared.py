@@ -1,0 +1,84 @@
+"""The prepared queries in `cypher/`.
+
+A file starts with comment lines: the question, then `$name: description` for each parameter.
+A description says `a Class's uid`, `a time` or `a number` if the value is not text, and
+`or null` if it may be left out. A column named `graph` is what Neo4j Browser draws.
+"""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from difflib import get_close_matches
+from functools import cache
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from kg.errors import UsageError
+from kg.times import iso
+
+_PARAMETER = re.compile(r"\$(\w+): (.*)")
+
+
+class Prepared(NamedTuple):
+    name: str
+    question: str
+    parameters: dict[str, str]
+    """Descriptions by name."""
+    text: str
+
+    def for_browser(self, values: Mapping[str, Any]) -> str:
+        """The query with its parameters set, ready to paste."""
+        pairs = ", ".join(f"{name}: {literal(values.get(name))}" for name in self.parameters)
+        return f":param {{{pairs}}};\n{self.text}" if pairs else self.text
+
+
+@cache
+def all_prepared() -> dict[str, Prepared]:
+    package = Path(__file__).parent
+    folder = package / "cypher" if (package / "cypher").is_dir() else package.parent / "cypher"
+    return {path.stem: _read(path) for path in sorted(folder.glob("*.cypher"))}
+
+
+def listing() -> list[dict[str, Any]]:
+    return [
+        {"name": q.name, "question": q.question, "parameters": q.parameters}
+        for q in all_prepared().values()
+    ]
+
+
+def prepared(name: str) -> Prepared:
+    queries = all_prepared()
+    wanted = name.removesuffix(".cypher").replace("_", "-")
+    if wanted not in queries:
+        close = get_close_matches(wanted, queries, n=1)
+        hint = f"did you mean {close[0]}?" if close else "`kg query` lists them"
+        raise UsageError(f"there is no prepared query {name!r}; {hint}")
+    return queries[wanted]
+
+
+def _read(path: Path) -> Prepared:
+    text = path.read_text(encoding="utf-8")
+    header = [
+        line[2:].strip()
+        for line in takewhile(lambda line: line.startswith("//"), text.splitlines())
+    ]
+    parameters = {match[1]: match[2] for line in header if (match := _PARAMETER.fullmatch(line))}
+    return Prepared(path.stem, header[0], parameters, text)
+
+
+def literal(value: Any) -> str:
+    """A value as Cypher text. All but plain characters are escaped, so text stays text anywhere."""
+    if value is None or isinstance(value, bool | int | float):
+        return "null" if value is None else str(value).lower()
+    if isinstance(value, datetime):
+        return f"datetime('{iso(value)}')"
+    # Cypher reads \u escapes before anything else, so quotes and backslashes need their own.
+    escaped = (
+        str(value)
+        .replace("\\", "\\\\")
+        .replace("'", "\\'")
+        .replace("\n", "\\n")
+        .replace("\r", "\\r")
+    )
+    return "'" + re.sub(r"[\x00-\x1f\x7f-\x9f&#]", lambda m: f"\\u{ord(m[0]):04x}", escaped) + "'"

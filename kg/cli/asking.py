@@ -38,7 +38,7 @@ def find(
     output.emit(rows, format, views.found, "Nothing found.")
 
 
-@command("kg show dam-0314-2")
+@command("kg show da-0314-run2")
 def show(ref: Ref, format: FormatOption = Format.table) -> None:
     """Show one object, with its links."""
     from kg.cli import output, views

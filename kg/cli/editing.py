@@ -42,7 +42,7 @@ def _listed(value: str | list[str]) -> list[str]:
     return value if isinstance(value, list) else [value]
 
 
-@command("kg link margin-0314 DerivedFrom revenue-0314")
+@command("kg link margin-0314 DerivedFrom energy-revenue-0314")
 def link(
     ref: Ref,
     slot: Slot,
@@ -57,7 +57,7 @@ def link(
     terminal.say(f"Linked {ref} {slot} {target}.")
 
 
-@command("kg unlink margin-0314 DerivedFrom revenue-0314")
+@command("kg unlink margin-0314 DerivedFrom energy-revenue-0314")
 def unlink(ref: Ref, slot: Slot, target: Ref) -> None:
     """Remove a declared link. History keeps it."""
     with open_base() as base:

@@ -38,7 +38,7 @@ def lineage(
         _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of), format)
 
 
-@command("kg impact dam-0314-1 --depth 2")
+@command("kg impact da-0314-run1 --depth 2")
 def impact(
     ref: Ref,
     depth: Depth = None,

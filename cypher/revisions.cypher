@@ -1,0 +1,19 @@
+// Which revisions of a document are loaded, and which is in force?
+// $document: a MarketDocument's uid, of any revision
+MATCH (given:KgNode {uid: $document})
+CALL (given) {
+  RETURN given AS document
+  UNION
+  MATCH (document:MarketDocument {documentKey: given.documentKey})
+  WHERE document.revisionRank IS NOT NULL
+  RETURN document
+}
+MATCH (document)-[:IN_SET]->(file)
+RETURN document.revisionNumber AS revision, document.knownAt AS created,
+       CASE WHEN document.docStatus = 'A09' THEN 'cancelled'
+            WHEN document.docStatus = 'A13' THEN 'withdrawn'
+            WHEN (document)<-[:SUPERSEDES]-() THEN 'replaced'
+            ELSE 'in force' END AS state,
+       file.name AS file, document.uid AS uid,
+       [document, [(document)-[r:SUPERSEDES]->() | r]] AS graph
+ORDER BY document.revisionRank, created

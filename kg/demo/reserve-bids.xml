@@ -1,0 +1,47 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Invented. Two offers of upward mFRR, of which only one can be taken. -->
+<ReserveBid_MarketDocument xmlns="urn:iec62325.351:tc57wg16:451-7:reservebiddocument:7:4">
+  <mRID>BIDS-0314</mRID>
+  <revisionNumber>1</revisionNumber>
+  <type>A37</type>
+  <process.processType>A47</process.processType>
+  <sender_MarketParticipant.mRID>tindevik-trading</sender_MarketParticipant.mRID>
+  <sender_MarketParticipant.marketRole.type>A46</sender_MarketParticipant.marketRole.type>
+  <receiver_MarketParticipant.mRID>skarvnett</receiver_MarketParticipant.mRID>
+  <receiver_MarketParticipant.marketRole.type>A34</receiver_MarketParticipant.marketRole.type>
+  <createdDateTime>2026-03-14T15:50:00Z</createdDateTime>
+  <Bid_TimeSeries>
+    <mRID>BID-1</mRID>
+    <businessType>B74</businessType>
+    <connecting_Domain.mRID>Fjordland</connecting_Domain.mRID>
+    <quantity_Measurement_Unit.name>MAW</quantity_Measurement_Unit.name>
+    <currency_Unit.name>EUR</currency_Unit.name>
+    <divisible>A02</divisible>
+    <exclusiveBidsIdentification>EVENING</exclusiveBidsIdentification>
+    <registeredResource.mRID>TINDEVIK-1</registeredResource.mRID>
+    <flowDirection.direction>A01</flowDirection.direction>
+    <energyPrice_Measurement_Unit.name>MWH</energyPrice_Measurement_Unit.name>
+    <Period>
+      <timeInterval><start>2026-03-14T17:00Z</start><end>2026-03-14T17:15Z</end></timeInterval>
+      <resolution>PT15M</resolution>
+      <Point><position>1</position><quantity.quantity>15</quantity.quantity><energy_Price.amount>140</energy_Price.amount></Point>
+    </Period>
+  </Bid_TimeSeries>
+  <Bid_TimeSeries>
+    <mRID>BID-2</mRID>
+    <businessType>B74</businessType>
+    <connecting_Domain.mRID>Fjordland</connecting_Domain.mRID>
+    <quantity_Measurement_Unit.name>MAW</quantity_Measurement_Unit.name>
+    <currency_Unit.name>EUR</currency_Unit.name>
+    <divisible>A01</divisible>
+    <exclusiveBidsIdentification>EVENING</exclusiveBidsIdentification>
+    <registeredResource.mRID>TINDEVIK-1</registeredResource.mRID>
+    <flowDirection.direction>A01</flowDirection.direction>
+    <energyPrice_Measurement_Unit.name>MWH</energyPrice_Measurement_Unit.name>
+    <Period>
+      <timeInterval><start>2026-03-14T17:00Z</start><end>2026-03-14T17:15Z</end></timeInterval>
+      <resolution>PT15M</resolution>
+      <Point><position>1</position><quantity.quantity>30</quantity.quantity><energy_Price.amount>175</energy_Price.amount></Point>
+    </Period>
+  </Bid_TimeSeries>
+</ReserveBid_MarketDocument>

@@ -11,12 +11,31 @@ from kg.readers.text import Input
 from kg.records import Records
 
 _DATA_SUFFIXES = tuple(
-    f".{suffix}" for suffix in ["xml", "json", "yaml", "yml", "csv", "tsv", "xlsx", "xls", "zip", "rdf", "ttl", "trig", "jsonld"]
+    f".{suffix}"
+    for suffix in [
+        "xml",
+        "json",
+        "yaml",
+        "yml",
+        "csv",
+        "tsv",
+        "xlsx",
+        "xls",
+        "zip",
+        "rdf",
+        "ttl",
+        "trig",
+        "jsonld",
+    ]
 )
 _TURTLE = re.compile(
     r"(\s|#[^\n]*)*+(@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:|base)\s*<|<\w+:[^\s>]*>\s+[a<{])"
 )
 _YAML = re.compile(r"""(\s|#[^\n]*|%YAML.*|---)*+["']?[\w -]+["']?:(\s|$)""")
+_OASIS_HEADING = re.compile(
+    r"""(?im)\b(interval[ _-]?)?start[ _-]?(time[ _-]?)?gmt["' ]*([,;\t|<]|\r?$)|_start_gmt"""
+)
+_TABLES = (".csv", ".tsv")
 
 
 class Format(NamedTuple):
@@ -40,6 +59,7 @@ DOCUMENT_XML = Format("iec62325-xml", "esmp:read_xml")
 DOCUMENT_JSON = Format("iec62325-json", "esmp:read_json")
 OASIS_XML = Format("oasis-xml", "oasis:read_xml")
 OASIS_CSV = Format("oasis-csv", "oasis:read_csv")
+OASIS_XLSX = Format("oasis-xlsx", "oasis:read_xlsx")
 OBJECTS_YAML = Format("objects-yaml", "objects:read_yaml", declares=True)
 OBJECTS_JSON = Format("objects-json", "objects:read_json", declares=True)
 OBJECTS_CSV = Format("objects-csv", "tables:read_csv", declares=True)
@@ -59,6 +79,10 @@ def format_of(file: Input) -> Format | None:
         if expected or name.endswith((".html", ".htm")):
             raise
         return None
+    if found is OBJECTS_CSV and expected and not file.source.named and name.endswith(_TABLES):
+        from kg.readers.tables.objects import holds_objects
+
+        return found if holds_objects(file) else None
     # Almost any text passes for YAML or a table, so those two need a name that suggests data.
     return found if expected or found not in (OBJECTS_YAML, OBJECTS_CSV, OBJECTS_XLSX) else None
 
@@ -66,7 +90,7 @@ def format_of(file: Input) -> Format | None:
 def _by_content(file: Input, name: str) -> Format:
     head = file.head
     if file.source.is_workbook:
-        return OBJECTS_XLSX
+        return OASIS_XLSX if _OASIS_HEADING.search(file.source.workbook_head) else OBJECTS_XLSX
     if not head:
         raise InputError("the file is empty")
     if file.source.head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -83,13 +107,11 @@ def _by_content(file: Input, name: str) -> Format:
         if re.search(r'"\w+_MarketDocument"\s*:\s*\{', head):
             return DOCUMENT_JSON
         return OBJECTS_YAML if name.endswith((".yaml", ".yml")) else OBJECTS_JSON
-    if re.search(r"(?i)(start_?time|start)[ _]gmt", head[:4000]):
-        return OASIS_CSV
-    if name.endswith((".yaml", ".yml")) or (
-        _YAML.match(head) and not name.endswith((".csv", ".tsv"))
-    ):
+    if name.endswith((".yaml", ".yml")):
         return OBJECTS_YAML
-    return OBJECTS_CSV
+    if _OASIS_HEADING.search(head[:8000]):
+        return OASIS_CSV
+    return OBJECTS_YAML if _YAML.match(head) and not name.endswith(_TABLES) else OBJECTS_CSV
 
 
 def _xml_format(file: Input) -> Format:

@@ -18,7 +18,7 @@ from kg.times import parse_step, to_instant, zone_named
 
 _NAMESPACE = UUID("0b6c1f0e-5a0f-4c53-9a57-6b67c1d2e3f4")
 _MADE_BY_KG = (model.InstanceSet, model.KgStore, model.Reference, model.Timeline)
-_PERIOD_SLOTS = ("values", "unit", "field")
+PERIOD_SLOTS = ("values", "unit", "field")
 """A period's numbers, one per step, in place of the lists in which they are stored."""
 
 
@@ -46,7 +46,7 @@ def declarable_class(name: str, place: Place = None) -> Class:
 
 def declarable_slot(cls: Class, name: str, place: Place = None) -> str:
     """The model's spelling of a slot that a user may state."""
-    if cls is model.Period and name.strip().lower() in _PERIOD_SLOTS:
+    if cls is model.Period and name.strip().lower() in PERIOD_SLOTS:
         return name.strip().lower()
     try:
         slot = slot_named(cls, name)
@@ -95,6 +95,12 @@ class Declarer:
         if cls is model.Period:
             declaration.attributes |= self._period(declaration.attributes, stated, place)
         return declaration.uid
+
+    def finished(self) -> Records:
+        """A whole file's records."""
+        if not self.records.declarations:
+            self.records.warn(None, "it declares no objects")
+        return self.records
 
     def _mrid_from_content(self, cls: Class, stated: dict[str, Slot], owner: str) -> str:
         """A UUID that is the same whenever the same entry is loaded, so that nothing doubles."""

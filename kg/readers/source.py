@@ -66,14 +66,27 @@ class Source:
 
     @cached_property
     def is_workbook(self) -> bool:
-        """Whether this is an Office Open XML file, which is a zip in form only."""
+        """Whether this is an office file, which is a zip in form only."""
         if not self.head.startswith(b"PK"):
             return False
+        if b"mimetypeapplication/vnd.oasis.opendocument" in self.head[:100]:
+            return True
         try:
             with self.open() as stream, zipfile.ZipFile(stream) as archive:
                 return "[Content_Types].xml" in archive.namelist()
         except _ZIP_FAULTS:
             return False
+
+    @property
+    def workbook_head(self) -> str:
+        """The first of a workbook's texts, in their markup: enough to find its headings."""
+        parts = ("xl/sharedStrings.xml", "xl/worksheets/sheet1.xml")
+        try:
+            with self.open() as stream, zipfile.ZipFile(stream) as archive:
+                heads = [archive.open(p).read(16384) for p in parts if p in archive.namelist()]
+        except _ZIP_FAULTS:
+            return ""
+        return b"".join(heads).decode("utf-8", "replace")
 
 
 def check_size(size: int, limit: int, what: str) -> None:
@@ -115,7 +128,7 @@ def sources_in(path: Path, named: bool) -> Iterator[Source | InputError]:
     try:
         if path.exists() and not path.is_file():
             raise InputError("it is not a regular file")
-        source = Source(text, path.stat().st_size, partial(path.open, "rb"), named)
+        source = Source(text, path.stat().st_size, lambda: path.open("rb"), named)
         check_size(source.size, limits.FILE_SIZE, "a file")
         yield from _Unpacker().sources(source, depth=0)
     except OSError as error:

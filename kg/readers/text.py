@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -105,7 +106,7 @@ class Input:
         """The lines with their endings, which may be LF, CRLF or CR."""
         rest = ""
         for chunk in self.chunks():
-            *complete, rest = re.split(r"(?<=\n)|(?<=\r)(?=[^\n])", rest + chunk)
+            *complete, rest = io.StringIO(rest + chunk, newline="").readlines() or [""]
             check_size(len(rest), 10 * limits.MB, "one line")
             yield from complete
         if rest:

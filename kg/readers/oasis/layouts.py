@@ -1,0 +1,90 @@
+"""The two layouts of rows: a value of an item at a place, and a part of a bid."""
+
+import re
+from datetime import date, timedelta
+
+from kg.errors import InputError
+from kg.readers.oasis import words
+from kg.readers.oasis.report import Quantity, Topic
+from kg.readers.oasis.rows import DAY, Layout
+from kg.readers.tables.sheet import Row, Table
+
+# Columns go by their `letters`. Where several say the same, the first that is filled counts.
+_MARKET = ("marketrunid", "mkttype")
+_ITEM = ("xmldataitem", "dataitem")
+_NODE = ("node", "nodeid", "nodeidxml", "pnoderesmrid")
+_REGION = ("ancregion", "tacareaname", "tradinghub", "resourcename")
+_SAME_AS_ITEM = ("lmptype", "anctype", "resulttype", "loadtype", "label")
+_VALUE = re.compile(r"(?i)(.*[_ ])?(mwh?|prc|price|value)")
+_AXES = {"schbidxaxisdata": "quantity", "schbidy1axisdata": "price", "schbidy2axisdata": "y2"}
+_SCHEDULES = {
+    "selfschedmw": "selfSchedule",
+    "mineohstateofcharge": "minStateOfCharge",
+    "maxeohstateofcharge": "maxStateOfCharge",
+}
+_BID_NOTES = ("resourcetype", "productbiddesc", "productbidmrid", "schbidcurvetype")
+
+
+def is_heading(key: str) -> bool:
+    return key.endswith("gmt") or key in (*DAY, *_MARKET, *_ITEM)
+
+
+def layout_for(table: Table) -> type[Layout]:
+    return _Bids if "resourcebidseq" in table.keys else _Values
+
+
+class _Values(Layout):
+    @staticmethod
+    def number_columns(table: Table) -> list[int]:
+        return [c for c, heading in enumerate(table.headings) if _VALUE.fullmatch(heading)]
+
+    def _add(self, row: Row, filled: list[int]) -> None:
+        for column in filled:
+            self._state(row, column, "interval", "", self._number(row, column))
+
+    def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
+        run = words.run_of(_take(said, *_MARKET), _take(said, "executiontype"), length)
+        item = _take(said, *_ITEM) or words.ITEM_OF_LMP_TYPE.get(said.get("lmptype", ""), "")
+        if item:
+            _take(said, *_SAME_AS_ITEM)
+        if not item or len(self.numbers) > 1:
+            item = f"{item} {self.table.headings[column]}".strip().upper().replace(" ", "_")
+        node = _take(said, *_NODE, *(["resourcename"] if item.startswith("LMP_") else []))
+        region = next((said.pop(key) for key in _REGION if key in said), "") if not node else ""
+        unit = _take(said, "uom") or words.unit_of(item)
+        quantity = Quantity(*run, item, node, region, qualifiers=self._qualifiers(said))
+        return Topic(quantity, date.min, unit)
+
+
+class _Bids(Layout):
+    @staticmethod
+    def number_columns(table: Table) -> list[int]:
+        return [c for c, key in enumerate(table.keys) if key in _AXES or key in _SCHEDULES]
+
+    def _add(self, row: Row, filled: list[int]) -> None:
+        numbers = {self.table.keys[column]: self._number(row, column) for column in filled}
+        if axes := [key for key in _AXES if key in numbers]:
+            field = " ".join(_AXES[key] for key in axes)
+            self._state(row, 0, "schbidtimeinterval", f"step {field}", *map(numbers.pop, axes))
+        for key, number in numbers.items():
+            self._state(row, 0, "timeinterval", _SCHEDULES[key], number)
+
+    def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
+        run = words.run_of(_take(said, *_MARKET), "", None)
+        resource, coordinator = (
+            re.sub(r"[.,]0+$|[,. ](?=[0-9]{3})", "", _take(said, key))  # as a spreadsheet shows it
+            for key in ("resourcebidseq", "schedulingcoordinatorseq")
+        )
+        product = _take(said, "marketproducttype")
+        if not resource or not product:
+            raise InputError("the bid names no resource or no product", self._place(row))
+        stated = ((key.upper(), _take(said, key)) for key in _BID_NOTES)
+        notes = tuple((key, text) for key, text in stated if text not in ("", "BIDPRICE"))
+        quantity = Quantity(*run, product, "", "", resource, coordinator, self._qualifiers(said))
+        return Topic(quantity, date.min, notes=notes)
+
+
+def _take(said: dict[str, str], *keys: str) -> str:
+    """Remove columns that say the same, and return what they say."""
+    texts = [said.pop(key, "") for key in keys]
+    return next(filter(None, texts), "")

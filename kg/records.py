@@ -106,7 +106,7 @@ def merge_mentions(mentions: list[Properties]) -> Properties:
     merged: Properties = {}
     for mention in mentions:
         for key, value in mention.items():
-            merged[key] = min(merged.get(key, value), value)
+            merged[key] = min(merged[key], value) if key in merged else value
     return merged
 
 

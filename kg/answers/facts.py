@@ -73,13 +73,13 @@ def described(tx: Transaction, uids: Iterable[str]) -> dict[str, Row]:
     return objects
 
 
-def mention(found: Row) -> str:
-    """An object within a sentence: its name, with what tells it from its namesakes."""
-    extra = []
-    if found["mRID"] and found["name"] and found["file"] and not found["inferredBy"]:
-        extra.append(found["mRID"])
-    elif revision := found["details"].get("revision"):
-        extra.append(f"revision {revision}")
-    if not found["name"] and found["file"] and not found["inferredBy"]:
-        extra.append(short_place(found))
-    return found["caption"] + (f" ({', '.join(extra)})" if extra else "")
+def mention(found: Row, beside: Row | None = None) -> str:
+    """An object within a sentence. `beside` is one just named, whose name need not be repeated."""
+    caption, revision = str(found["caption"]), found["details"].get("revision")
+    if found["inferredBy"] or not found["file"]:
+        return caption
+    if found["name"] and found["mRID"]:
+        return f"{caption} ({found['mRID']})"
+    if beside and beside["caption"] == caption:
+        return f"{f'revision {revision}' if revision else 'the one'} in {short_place(found)}"
+    return f"{caption} ({f'revision {revision}, ' if revision else ''}{short_place(found)})"

@@ -126,7 +126,7 @@ def _mark(tx: Transaction, nodes: dict[str, Row], edges: list[Row], as_of: datet
         if uid in fallen:
             node["status"] = fallen[uid].status
             node["replacedBy"] = [
-                {"uid": by, "caption": facts.mention(objects[by])} for by in fallen[uid].by
+                {"uid": by, "caption": facts.mention(objects[by], node)} for by in fallen[uid].by
             ]
         elif uid in chains:
             origin = chains[uid][-1]

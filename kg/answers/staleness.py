@@ -93,5 +93,5 @@ def chains_to(
 
 
 def cause(uid: str, fall: Fall, objects: Mapping[str, Row]) -> str:
-    by = " and ".join(facts.mention(objects[each]) for each in fall.by[:3])
+    by = " and ".join(facts.mention(objects[each], objects[uid]) for each in fall.by[:3])
     return f"{facts.mention(objects[uid])} was {fall.status}" + (f" by {by}" if by else "")

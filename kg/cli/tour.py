@@ -10,10 +10,9 @@ from kg.knowledge_base import KnowledgeBase
 
 _DAY_BEFORE = "2026-03-16T09:00Z"
 _NEXT = (
-    ("kg find Fjordland prices", "search by ordinary words"),
-    ('kg values "Fjordland meter" --plot', "the curve in force, with its correction"),
+    ("kg find Fjordland", "search by ordinary words"),
     ("kg history METER-0314", "a document's revisions"),
-    ("kg query bid-life --param bid=BID-1", "submitted, acknowledged, activated"),
+    ("kg query bid-life -p bid=BID-1", "submitted, acknowledged, activated"),
     ("kg browse settlement-0314", "the same lineage in Neo4j Browser"),
     ("kg load YOUR_FOLDER", "your own documents"),
 )

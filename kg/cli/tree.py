@@ -1,27 +1,25 @@
 """Lineage and impact as a tree, in which each node stands once."""
 
+import os
 import re
+import sys
 from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
-from rich.text import Text
-from rich.tree import Tree
+import typer
+from rich.cells import cell_len
 
 from kg.cli import terminal
 from kg.cli.output import Row
 from kg.store.objects import short_place
 
-_DEEPEST = 8
+_DEEPEST = 10
 """Branches below this level go on as trees of their own, so that text keeps its room."""
 
-_ORDER = (
-    "IN_DOCUMENT",
-    "SENT_BY",
-    "RESULT_OF",
-    "RUN_OF",
-    "FOR_PRODUCT",
-    "HAS_SERIES",
-    "DERIVED_FROM",
-)
+_CONTEXT = ("IN_DOCUMENT", "SENT_BY", "RESULT_OF", "RUN_OF", "FOR_PRODUCT")
+_ORDER = ("IN_DOCUMENT", "SENT_BY", "REFERS_TO", "RESULT_OF", "RUN_OF", "FOR_PRODUCT")
 _DOWNSTREAM = {
     "DERIVED_FROM": "feeds",
     "RESULT_OF": "produced",
@@ -34,16 +32,65 @@ _DOWNSTREAM = {
     "FOR_PRODUCT": "has series",
     "TRADES": "trades",
 }
-_MARKS = {"replaced": "bold yellow", "cancelled": "bold red", "stale": "bold red"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "verb": {"fg": "cyan"},
+    "name": {"bold": True},
+    "fact": {"dim": True},
+    "note": {"fg": "yellow"},
+    "mark": {"fg": "red", "bold": True},
+    "": {},
+}
 _TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:\d\d))(?:\.\d+)?Z")
+
+Piece = tuple[str, str]
+"""Text that is not broken across lines, and its style."""
+
+
+@dataclass
+class _Branch:
+    paragraphs: list[list[Piece]]
+    branches: list["_Branch"] = field(default_factory=list)
 
 
 def print_tree(trace: Row) -> None:
-    console = terminal.console()
-    for tree in _Forest(trace).trees():
-        with console.capture() as captured:
-            console.print(tree)
-        print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    for index, tree in enumerate(_Forest(trace).trees()):
+        print("\n" * bool(index) + "\n".join(_drawn(tree, "", "")))
+
+
+def _drawn(branch: _Branch, first: str, rest: str) -> Iterator[str]:
+    below = rest + ("│  " if branch.branches else "   ")
+    room = (terminal.width() or 10_000) - len(below)
+    lines = (line for paragraph in branch.paragraphs for line in _filled(paragraph, room))
+    for index, line in enumerate(lines):
+        yield _styled(below if index else first, "fact") + line
+    for index, inner in enumerate(branch.branches, start=1):
+        last = index == len(branch.branches)
+        yield from _drawn(
+            inner, rest + ("└─ " if last else "├─ "), rest + ("   " if last else "│  ")
+        )
+
+
+def _filled(pieces: list[Piece], room: int) -> Iterator[str]:
+    line: list[str] = []
+    used = 0
+    for text, style in pieces:
+        text = terminal.printable(text)
+        for part in text.split(" ") if cell_len(text) > room else [text]:
+            if line and used + cell_len(part) > room:
+                yield " ".join(line)
+                line, used = [], 0
+            line.append(_styled(part, style))
+            used += cell_len(part) + 1
+    yield " ".join(line)
+
+
+def _styled(text: str, style: str) -> str:
+    colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    return typer.style(text, **_STYLES[style]) if colour else text
+
+
+def _words(text: str, style: str = "") -> list[Piece]:
+    return [(word, style) for word in text.split(" ") if word]
 
 
 class _Forest:
@@ -57,96 +104,79 @@ class _Forest:
         for edge in sorted(trace["edges"], key=lambda edge: (_rank(edge), place[edge[far]])):
             self.steps[edge[near]].append((edge, edge[far]))
 
-    def trees(self) -> list[Tree]:
-        trees = [Tree(self._node(Text(), self.root), guide_style="dim")]
-        parents = {self.root: self.root}
+    def trees(self) -> list[_Branch]:
+        """Each node hangs where it is nearest to the root. Other ways to it point there."""
+        trees = [self._branch(None, self.root)]
+        parents = {self.root: ""}
         queue = deque([(self.root, trees[0], 0)])
         while queue:
             uid, branch, level = queue.popleft()
             if level == _DEEPEST and self.steps[uid]:
-                branch.add(Text(f"goes on below, at {uid[:8]}", "dim"))
-                trees.append(
-                    branch := Tree(Text(f"\n{uid[:8]}, continued", "dim"), guide_style="dim")
-                )
+                branch.paragraphs.append([(f"continued below, at {uid[:8]}", "verb")])
+                trees.append(branch := _Branch([[(f"{uid[:8]}, continued", "verb")]]))
                 level = 0
-            # What a part shares with the whole above it goes without saying.
-            above = {
-                (e["type"], other)
-                for e, other in self.steps[parents[uid]]
-                if e["type"] in _ORDER[:5]
-            }
+            above = {(edge["type"], other) for edge, other in self.steps[parents[uid]]}
             for edge, other in self.steps[uid]:
                 if other not in parents:
                     parents[other] = uid
-                    queue.append(
-                        (other, branch.add(self._node(self._verb(edge), other, edge)), level + 1)
-                    )
-                elif self._worth_repeating(edge, other, above if uid != self.root else set()):
-                    branch.add(self._again(edge, other))
+                    branch.branches.append(self._branch(edge, other))
+                    queue.append((other, branch.branches[-1], level + 1))
+                elif self._worth_repeating(edge, other, above):
+                    branch.branches.append(self._pointer(edge, other))
         return trees
 
     def _worth_repeating(self, edge: Row, other: str, above: set[tuple[str, str]]) -> bool:
+        """What a part shares with its whole, such as the document, goes without saying."""
         if self.upstream:
-            return (edge["type"], other) not in above
-        return (
-            edge["type"] in ("DERIVED_FROM", "USED", "REFERS_TO")
-            or self.nodes[other]["name"] is not None
-        )
+            return edge["type"] not in _CONTEXT or (edge["type"], other) not in above
+        declared = self.nodes[other]["name"] is not None
+        return declared or edge["type"] in ("DERIVED_FROM", "USED", "REFERS_TO")
 
-    def _verb(self, edge: Row) -> Text:
-        verb = edge["label"].partition(", as ")[0]
-        if not self.upstream:
-            verb = _DOWNSTREAM.get(edge["type"], "holds")
-            verb += f" ({edge['role']})" if edge["role"] and edge["type"] != "SENT_BY" else ""
-        return Text.assemble((terminal.printable(verb), "cyan"), " ")
+    def _verb(self, edge: Row) -> Piece:
+        verb = edge["label"].partition(", as ")[0].partition(" (")[0]
+        verb = verb if self.upstream else _DOWNSTREAM.get(edge["type"], "holds")
+        role = edge["role"] if edge["type"] != "SENT_BY" else None
+        notes = ", ".join(filter(None, (role, edge["inferredBy"] and "inferred")))
+        return f"{verb} ({notes}):" if notes else f"{verb}:", "verb"
 
-    def _again(self, edge: Row, uid: str) -> Text:
+    def _pointer(self, edge: Row, uid: str) -> _Branch:
         node = self.nodes[uid]
-        name = "" if node["family"] == "series" else f"{terminal.printable(node['caption'])} "
-        return self._verb(edge).append(f"{name}{_role(edge)}").append(f"↔ {uid[:8]}", "dim")
+        name = _words(node["caption"]) if node["family"] != "series" else []
+        return _Branch([[self._verb(edge), *name, *_role(edge), (f"see {uid[:8]}", "fact")]])
 
-    def _node(self, text: Text, uid: str, edge: Row | None = None) -> Text:
+    def _branch(self, edge: Row | None, uid: str) -> _Branch:
         node = self.nodes[uid]
-        text.append(terminal.printable(node["caption"]), "bold").append(f" {_role(edge)}".rstrip())
+        title = _words(node["caption"], "name")
+        title = [self._verb(edge), *title, *_role(edge)] if edge else title
         if node["status"]:
-            text.append(f" [{node['status']}]", _MARKS[node["status"]])
-        inferred = node["inferredBy"] or (edge and edge["inferredBy"])
-        text.append("\n  " + terminal.printable(" · ".join(_facts(node, bool(inferred)))), "dim")
+            title.append((f"[{node['status']}]", "mark"))
         notes = [f"unresolved: {reference}" for reference in node["unresolved"]]
         notes += [f"{node['status']} by {by['caption']}" for by in node["replacedBy"][:3]]
-        if node["cause"] and uid == self.root:
+        if node["cause"] and not edge:
             notes.append(f"because {node['cause']}")
-        for note in notes:
-            text.append(f"\n  {terminal.printable(note)}", "yellow")
-        return text
+        facts = [(f"{fact} ·", "fact") for fact in _facts(node)] + [(uid[:8], "fact")]
+        if len(facts) == 1:
+            return _Branch([title + facts, *(_words(note, "note") for note in notes)])
+        return _Branch([title, facts, *(_words(note, "note") for note in notes)])
 
 
 def _rank(edge: Row) -> int:
     return _ORDER.index(edge["type"]) if edge["type"] in _ORDER else len(_ORDER)
 
 
-def _role(edge: Row | None) -> str:
-    role = edge["label"].partition(", as ")[2] if edge and edge["type"] == "SENT_BY" else ""
-    return f"as {terminal.printable(role)} " if role else ""
+def _role(edge: Row) -> list[Piece]:
+    role = edge["label"].partition(", as ")[2] if edge["type"] == "SENT_BY" else ""
+    return [(f"as {role}", "")] if role else []
 
 
-def _facts(node: Row, inferred: bool) -> list[str]:
+def _facts(node: Row) -> Iterator[str]:
     details = {label: _TIME.sub(r"\1 \2\3Z", text) for label, text in node["details"].items()}
-    facts = [node["uid"][:8]]
-    if node["mRID"] and node["mRID"] not in node["caption"]:
-        facts.append(node["mRID"] if len(node["mRID"]) > 4 else f"id {node['mRID']}")
-    if details.get("approved") == "no":
-        facts.append("not approved")
-        del details["approved"]
-    facts += [
-        f"{label} {details[label]}"
-        for label in ("revision", "created", "approved")
-        if label in details
-    ]
-    if "status" in details:
-        facts.append(details["status"])
+    if (mrid := str(node["mRID"] or "")) and mrid not in node["caption"].split():
+        yield mrid if len(mrid) > 4 else f"id {mrid}"
+    for label in ("revision", "created", "approved", "status"):
+        if label in details:
+            yield "not approved" if details[label] == "no" else f"{label} {details[label]}"
     if node["family"] == "series" and "from" in details:
-        facts.append(f"from {details['from']}")
+        yield f"from {details['from']}"
     if node["line"]:
-        facts.append(short_place(dict(node)))
-    return [*facts, "inferred"] if inferred else facts
+        yield short_place(dict(node))

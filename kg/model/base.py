@@ -77,7 +77,7 @@ class KgNode(StructuredNode):
     @classmethod
     def deflate(cls, properties: Any, obj: Any = None, skip_empty: bool = False) -> dict[str, Any]:
         slots = _identified(cls, properties)
-        stored = super().deflate(slots, obj, skip_empty)
+        stored: dict[str, Any] = super().deflate(slots, obj, skip_empty)
         for name, attribute in cls.attributes().items():
             if isinstance(attribute, Compound):
                 parts = stored.pop(name, None) or {}
@@ -103,7 +103,8 @@ class KgNode(StructuredNode):
 
     def pre_save(self) -> None:
         self._updating = self.was_saved
-        vars(self).update(_identified(type(self), self.__properties__))
+        identified = _identified(type(self), self.__properties__)
+        self.uid, self.mRID = identified["uid"], identified["mRID"]
         self.post_save()
 
     def post_save(self) -> None:

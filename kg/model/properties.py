@@ -78,15 +78,15 @@ class Attribute(Property[T]):
         """The value to store for text from a file. Raises ValueError."""
         return self.check(text)
 
-    def inflate(self, value: Any, obj: Any = None, rethrow: bool = True) -> Any:
+    def inflate(self, value: Any, *context: Any, **options: Any) -> Any:
         # A node that raw Cypher got wrong still loads; validation reports it.
         return native(value)
 
-    def deflate(self, value: Any, obj: Any = None, rethrow: bool = True) -> Any:
+    def deflate(self, value: Any, *context: Any, **options: Any) -> Any:
         try:
             return self.check(value)
         except ValueError as error:
-            raise DeflateError(str(self.name), self.owner, str(error), obj) from error
+            raise DeflateError(str(self.name), self.owner, str(error), None) from error
 
 
 class Text(Attribute[str]):

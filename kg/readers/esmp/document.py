@@ -23,12 +23,12 @@ from kg.readers.esmp.references import (
     target_key,
 )
 from kg.readers.esmp.series import SeriesBuilder, properties_of
-from kg.readers.esmp.tree import Element, Facts
+from kg.readers.esmp.tree import Element, Facts, as_list
 from kg.records import Claim, Node, Properties, Records, present
 from kg.times import parse_step
 
 _PART_WEIGHT = 20_000
-_ACCEPTED = "A01"
+_FAULT = "999"
 
 
 def read_document(root: Element, children: Iterator[Element]) -> Iterator[Records]:
@@ -172,9 +172,11 @@ def _check_header(records: Records, item: Item, header: Header) -> None:
     for what, stated in (("mRID", header.mrid), ("sender", header.sender)):
         if not stated:
             records.warn(item.line, f"the document has no {what}")
+    # An API answers with an acknowledgement of no document when it has no data to give.
     reasons = reasons_in(item.facts)
-    if item.name.startswith("Acknowledgement") and not any(
-        r.startswith(_ACCEPTED) for r in reasons
+    of_no_document = "received_MarketDocument.mRID" not in item.facts
+    if item.name.startswith("Acknowledgement") and (
+        of_no_document or _FAULT in as_list(item.facts.get("Reason.code"))
     ):
-        says = "; ".join(reasons) or "it gives no reason"
-        records.warn(item.line_of("Reason"), f"an acknowledgement, with no data: {says}")
+        says = "; ".join(reasons) or "nothing"
+        records.warn(item.line_of("Reason"), f"no data, only an acknowledgement that says: {says}")

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from kg.errors import InputError
+from kg.model.schema import Class, class_named
 from kg.readers.declarations import Declarer, declarable_class, slots_of
+from kg.readers.exported_objects import restore_entries
 from kg.readers.nested import Mapping, parse_json, parse_yaml
+from kg.readers.restored import check_version
 from kg.readers.text import Input
 from kg.records import Records
 
@@ -20,18 +23,41 @@ def read_json(file: Input) -> Iterator[Records]:
 
 def _read(documents: list[Any], file: Input) -> Records:
     declarer = Declarer(file.options.zone)
+    exported: list[tuple[Class, Mapping]] = []
     for document in documents:
         if document is None:
             continue
         if not isinstance(document, Mapping):
             raise InputError("an objects file maps class names to lists of objects", 1)
+        is_export = _has_header(document)
         for name, entries in document.items():
             line = document.line_of(name)
-            cls = declarable_class(name, line)
+            cls = _any_class(name, line) if is_export else declarable_class(name, line)
             for entry in entries if isinstance(entries, list) else [entries] if entries else []:
                 if not isinstance(entry, Mapping):
                     raise InputError(f"each {cls.__name__} has to be a mapping of slots", line)
-                declarer.declare(cls, slots_of(entry), entry.line)
-    if not declarer.records.declarations:
+                if is_export and "uid" in entry:
+                    exported.append((cls, entry))
+                else:
+                    declarer.declare(declarable_class(name, line), slots_of(entry), entry.line)
+    restore_entries(declarer.records, exported, file.options.zone)
+    if not declarer.records.declarations and not exported:
         declarer.records.warn(None, "it declares no objects")
     return declarer.records
+
+
+def _has_header(document: Mapping) -> bool:
+    """Take an export's `kg: {formatVersion: 1}` out of the document, and check it."""
+    if "kg" not in document:
+        return False
+    header = document.pop("kg")
+    version = header.get("formatVersion") if isinstance(header, Mapping) else header
+    check_version(version, document.line_of("kg"))
+    return True
+
+
+def _any_class(name: str, line: int) -> Class:
+    try:
+        return class_named(name)
+    except ValueError as error:
+        raise InputError(str(error), line) from None

@@ -1,0 +1,57 @@
+"""What an audit bundle needs, besides a lineage's own nodes, to give the same answers elsewhere."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from kg.store.connection import Transaction
+
+# These lead to other work: the lineage has followed them as far as they matter.
+_NOT_FOLLOWED = [
+    "DERIVED_FROM",
+    "USED",
+    "REFERS_TO",
+    "SUPERSEDES",
+    "RELATED_TO",
+    "HAS_SERIES",
+    "PLAYS",
+    "HAS_ROLE",
+    "MENTIONED_IN",
+]
+_NEEDS = """
+MATCH (n:KgNode {uid: row})
+CALL (n) {
+  MATCH (n)-[r]->(m:KgNode) WHERE NOT type(r) IN $notFollowed
+    AND (NOT n:MarketProduct OR m:InstanceSet OR m:Reference OR m:Name)
+  RETURN m
+  UNION MATCH (n)-[sent:SENT_BY|SENT_TO]->()-[:PLAYS]->(m:KgNode) WHERE m.type = sent.role RETURN m
+  UNION MATCH (n)<-[:HAS_ROLE|TRADES|TARGETS]-(m:KgNode) RETURN m
+  UNION MATCH (n)-[said:MENTIONED_IN]->(file:KgNode)
+  WHERE said.mentioned <> '' AND NOT (n)-[:IN_SET {mentioned: said.mentioned}]->()
+  WITH said, file ORDER BY file.path
+  WITH said.mentioned AS words, head(collect(file)) AS m RETURN m
+}
+RETURN DISTINCT m.uid AS uid
+"""
+
+
+class Bundle(NamedTuple):
+    uids: set[str]
+    excerpts: set[str]
+    """The files that hold more than the bundle does."""
+
+
+def around(tx: Transaction, lineage: Iterable[str]) -> Bundle:
+    uids = set(lineage)
+    frontier = set(uids)
+    while frontier:
+        needed = tx.each(_NEEDS, list(frontier), notFollowed=_NOT_FOLLOWED)
+        frontier = {row["uid"] for row in needed} - uids
+        uids |= frontier
+    held = tx.stream(
+        """
+        UNWIND $uids AS uid MATCH (file:KgNode:InstanceSet {uid: uid})<-[]-(n:KgNode)
+        WHERE file.path IS NOT NULL RETURN file.uid AS file, n.uid AS uid
+        """,
+        uids=list(uids),
+    )
+    return Bundle(uids, {row["file"] for row in held if row["uid"] not in uids})

@@ -1,0 +1,134 @@
+"""Streaming nodes with their outgoing relationships, class by class and in order of uid."""
+
+import logging
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from kg import model
+from kg.export.bundle import Bundle
+from kg.interchange import names, values
+from kg.model.identity import canonical_id
+from kg.model.schema import CORE_CLASSES, Class, class_of
+from kg.records import Properties
+from kg.store.connection import Row, Transaction
+
+log = logging.getLogger("kg")
+
+_SHOWN_FAULTS = 5
+_NODES_PER_QUERY = 500
+_NODE = """
+MATCH (n:KgNode {uid: row})
+RETURN labels(n) AS labels, properties(n) AS properties,
+       [(n)-[r]->(m:KgNode) WHERE NOT m:KgStore AND m.uid IS NOT NULL
+        | [type(r), properties(r), labels(m), m.uid, m.mRID, m.caption,
+           CASE WHEN m:Reference THEN m {.slot, .role, .target} END]] AS links
+"""
+_SHARED_UUIDS = """
+MATCH (n:KgNode) WHERE n.mRID =~ '_?[0-9a-fA-F-]{36}'
+WITH toLower(right(n.mRID, 36)) AS id, count(*) AS count WHERE count > 1 RETURN id
+"""
+
+
+class Target(NamedTuple):
+    cls: Class
+    uid: str
+    uuid: str | None
+    """The mRID of master data, if it is a UUID that nothing else has."""
+    caption: str
+
+
+class Outgoing(NamedTuple):
+    type: str
+    target: Target
+    properties: Properties
+    waiting: Row | None
+    """If the target stands in for a link that waits: its `slot`, `role` and `target`."""
+
+
+class Entry(NamedTuple):
+    node: Target
+    properties: Properties
+    """In the order in which they read best."""
+    links: list[Outgoing]
+
+
+def entries(tx: Transaction, bundle: Bundle | None) -> Iterator[Entry]:
+    reader = _Reader(set(tx.column(_SHARED_UUIDS)), bundle)
+    uids = iter(_in_order(tx, bundle))
+    while batch := list(islice(uids, _NODES_PER_QUERY)):
+        yield from sorted(map(reader.entry, tx.each(_NODE, batch)), key=_order_of)
+    for fault in reader.faults[:_SHOWN_FAULTS]:
+        log.warning("%s", fault)
+    if more := len(reader.faults[_SHOWN_FAULTS:]):
+        log.warning("and %d more warnings", more)
+
+
+def _rank(cls: Class) -> tuple[bool, bool, str]:
+    """The core classes first, and kg's bookkeeping last."""
+    is_bookkeeping = issubclass(cls, model.DataSet | model.ChangeSetMember | model.Reference)
+    return cls.__name__ not in CORE_CLASSES, is_bookkeeping, cls.__name__
+
+
+def _order_of(entry: Entry) -> tuple[object, ...]:
+    return _rank(entry.node.cls), entry.node.uid
+
+
+def _in_order(tx: Transaction, bundle: Bundle | None) -> list[str]:
+    """Only the uids are held in memory."""
+    match = "UNWIND $uids AS uid MATCH (n:KgNode {uid: uid})" if bundle else "MATCH (n:KgNode)"
+    by_class: dict[Class, list[str]] = {}
+    for row in tx.stream(
+        f"{match} WHERE NOT n:KgStore AND n.uid IS :: STRING NOT NULL "
+        "RETURN labels(n) AS labels, n.uid AS uid",
+        uids=sorted(bundle.uids) if bundle else [],
+    ):
+        by_class.setdefault(class_of(row["labels"]), []).append(row["uid"])
+    return [uid for cls in sorted(by_class, key=_rank) for uid in sorted(by_class[cls])]
+
+
+class _Reader:
+    def __init__(self, shared_uuids: set[str], bundle: Bundle | None) -> None:
+        self.shared_uuids, self.bundle = shared_uuids, bundle
+        self.faults: list[str] = []
+
+    def entry(self, row: Row) -> Entry:
+        stored = row["properties"]
+        uid = stored.pop("uid")
+        node = self._target(row["labels"], uid, stored.get("mRID"), stored.get("caption"))
+        if node.cls is model.InstanceSet:
+            stored.pop("restoredFrom", None)
+            if self.bundle and uid in self.bundle.excerpts:
+                stored["excerpt"] = True
+        properties = self._portable(node, stored)
+        try:
+            values.check_node(node.cls, properties)
+        except ValueError as error:
+            self._fault(node, f"{error}; mend that, or the export may not load")
+        if lost := set(row["labels"]) - set(node.cls.inherited_labels()):
+            self._fault(node, f"the label {min(lost)} is not of its class, and was left out")
+        links = [
+            Outgoing(type, self._target(*target), self._portable(node, carried), waiting)
+            for type, carried, *target, waiting in row["links"]
+            if not self.bundle or target[1] in self.bundle.uids
+        ]
+        links.sort(key=lambda link: (link.type, link.target.uid, repr(link.properties)))
+        return Entry(node, properties, links)
+
+    def _target(self, labels: list[str], uid: str, mrid: Any, caption: Any) -> Target:
+        cls, uuid = class_of(labels), None
+        if isinstance(mrid, str) and names.is_uuid(mrid) and cls.uid_for(mrid) == uid:
+            uuid = canonical_id(mrid)
+        return Target(cls, uid, None if uuid in self.shared_uuids else uuid, str(caption or ""))
+
+    def _portable(self, node: Target, stored: Properties) -> Properties:
+        properties = {}
+        for key in sorted(stored, key=lambda key: (key != "mRID", key != "name", key)):
+            value = properties[key] = stored[key]
+            if values.kind_of(value) is None:
+                self._fault(node, f"{key} is of a type that kg lacks, and was written as text")
+                properties[key] = list(map(str, value)) if isinstance(value, list) else str(value)
+        return properties
+
+    def _fault(self, node: Target, message: str) -> None:
+        self.faults.append(f"{node.cls.__name__} {node.uid}: {message}")

@@ -1,0 +1,59 @@
+"""A Period's Points as its lists of values."""
+
+from collections import defaultdict
+from datetime import tzinfo
+
+from kg import model
+from kg.interchange import values
+from kg.readers import graph
+from kg.readers.restored import blaming
+from kg.records import Declaration
+
+_FIELDS = ("quantity", "secondaryQuantity")
+_PLAIN = {"mRID", "position", *_FIELDS}
+
+
+def fill(declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
+    """Returns the ids of the points that hold nothing else, and so need no node."""
+    plain: set[str] = set()
+    pointed_at: set[str] = set()
+    for declaration in declared.values():
+        if declaration.cls is not model.Period:
+            pointed_at.update(link.ref for link in declaration.links)
+    for id, members in _points(declared).items():
+        period = declared[id]
+        points = sorted((declared[m].attributes for m in members), key=lambda p: p["position"])
+        columns = {
+            field: graph.Column([p["position"] for p in having], [p[field] for p in having])
+            for field in _FIELDS
+            if (having := [point for point in points if field in point])
+        }
+        stated = period.attributes
+        start, end, resolution = (stated.get(key) for key in ("start", "end", "resolution"))
+        positions = [point["position"] for point in points]
+        with blaming(id, period.place if isinstance(period.place, int) else None):
+            stated |= graph.period_properties(start, end, resolution, positions, columns, zone)
+            values.check_node(model.Period, stated)
+        plain |= {m for m in members if m not in pointed_at and _is_plain(declared[m])}
+        period.links = [link for link in period.links if link.ref not in plain]
+    return plain
+
+
+def _points(declared: dict[str, Declaration]) -> dict[str, list[str]]:
+    """The points of each period, whichever end states the link."""
+    pairs = {
+        (id, link.ref) if link.slot == "Point" else (link.ref, id): None
+        for id, declaration in declared.items()
+        for link in declaration.links
+        if link.slot in ("Point", "Period") and link.ref in declared
+    }
+    points = defaultdict(list)
+    for period, point in pairs:
+        classes = declared[period].cls, declared[point].cls
+        if classes == (model.Period, model.Point) and "position" in declared[point].attributes:
+            points[period].append(point)
+    return points
+
+
+def _is_plain(point: Declaration) -> bool:
+    return point.attributes.keys() <= _PLAIN and all(link.slot == "Period" for link in point.links)

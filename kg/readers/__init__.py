@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from kg.errors import InputError
 from kg.readers import xml
+from kg.readers.tables.objects import holds_objects
 from kg.readers.text import Input
 from kg.records import Records
 
@@ -79,10 +80,11 @@ def format_of(file: Input) -> Format | None:
         if expected or name.endswith((".html", ".htm")):
             raise
         return None
-    if found is OBJECTS_CSV and expected and not file.source.named and name.endswith(_TABLES):
-        from kg.readers.tables.objects import holds_objects
-
-        return found if holds_objects(file) else None
+    if expected and found is OBJECTS_CSV and not holds_objects(file):
+        if not name.endswith(_TABLES):
+            start = file.head.splitlines()[0][:200]
+            raise InputError(f"this is in no format that kg reads; it starts with {start!r}", 1)
+        return found if file.source.named else None
     # Almost any text passes for YAML or a table, so those two need a name that suggests data.
     return found if expected or found not in (OBJECTS_YAML, OBJECTS_CSV, OBJECTS_XLSX) else None
 

@@ -62,7 +62,8 @@ class Input:
             return "utf-8"
         if self.options.encoding:
             return self.options.encoding
-        if self.head.startswith("<"):  # XML has to say so if it is not UTF-8
+        # XML has to say so if it is not UTF-8. Either is then refused at the faulty line.
+        if self.head.startswith("<") or self._is_damaged_utf8():
             return "utf-8"
         self.warnings.append(
             "it is not UTF-8, so it was read as Windows-1252; "
@@ -80,6 +81,14 @@ class Input:
         except UnicodeDecodeError:
             return False
         return True
+
+    def _is_damaged_utf8(self) -> bool:
+        """Whether good characters outweigh bad bytes, so that a code page would garble them."""
+        balance = 0
+        for text in codecs.iterdecode(self.source.chunks(), "utf-8", "replace"):
+            beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+            balance += beyond_ascii - 2 * text.count("\ufffd")
+        return balance >= 0
 
     def chunks(self) -> Iterator[str]:
         """The text in pieces, without byte-order marks."""

@@ -54,11 +54,12 @@ def _add_document(records: Records, report: Report) -> str:
     days = sorted({topic.day.isoformat() for topic in report.points})
     kind = title or ("bid" if next(iter(report.points)).quantity.is_bid else "")
     dates = days[0] if len(days) == 1 else f"{days[0]} to {days[-1]}"
+    caption = " ".join(f"CAISO {' and '.join(runs[:3])} {kind} report {dates}".split())
     properties = {
         "element": "OASISReport",
         "title": title or None,
-        "caption": " ".join(f"CAISO {' and '.join(runs[:3])} {kind} report {dates}".split()),
-        "keywords": "California OASIS",
+        "caption": caption,
+        "keywords": f"{caption} OASIS",
         "createdDateTime": report.created,
         "knownAt": report.created,
         "revisionRank": 0.0,
@@ -86,8 +87,10 @@ def _add_family(records: Records, report: Report, document: str, topics: list[To
 def _add_series(records: Records, report: Report, document: str, topic: Topic) -> str:
     quantity, points, line = topic.quantity, report.points[topic], report.lines[topic]
     uid, timeline = make_uid(document, *topic_key(topic)), _timeline(quantity)
+    caption = f"{timeline.properties['name']}, {topic.day}"
     properties: Properties = {
-        "caption": f"{timeline.properties['name']}, {topic.day}",
+        "caption": caption,
+        "keywords": caption,
         "start": points[0].start,
         "end": max(point.end for point in points),
         **{f"oasis.{name}": text for name, text in (*quantity.qualifiers, *topic.notes)},

@@ -12,7 +12,7 @@ from kg.readers.oasis.layouts import is_heading, layout_for
 from kg.readers.oasis.report import PACIFIC, Pairs, Report
 from kg.readers.oasis.rows import Layout, time_columns
 from kg.readers.tables.delimited import sheet_of
-from kg.readers.tables.notation import Notation
+from kg.readers.tables.notation import Notation, is_total
 from kg.readers.tables.sheet import Row, Sheet, Table
 from kg.readers.text import Input
 from kg.records import Records
@@ -79,7 +79,7 @@ class _Items:
             key = (name, *headings)
             if key not in self.layouts:
                 table = Table(Sheet(lambda: iter(())), Row(data.sourceline, headings))
-                if not layout_for(table).number_columns(table):  # an empty value may be left out
+                if not layout_for(table).number_columns(table):  # a missing value
                     continue
                 self.layouts[key] = layout_for(table)(
                     table, self.notation, self.report, _variant(name)
@@ -122,6 +122,10 @@ def _read_table(file: Input, table: Table, report: Report) -> None:
     short: list[int] = []
     last = None
     for row in table.rows():
+        if is_total(row):
+            cause = "the row looks like a total, so it was not read"
+            report.warnings.append((table.sheet.place(row.line), cause))
+            continue
         if len(row.cells) < len(table.keys) and len(short) < 2:
             short.append(row.line)
         layout.add(row)

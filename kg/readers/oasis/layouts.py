@@ -36,24 +36,43 @@ def layout_for(table: Table) -> type[Layout]:
 class _Values(Layout):
     @staticmethod
     def number_columns(table: Table) -> list[int]:
-        return [c for c, heading in enumerate(table.headings) if _VALUE.fullmatch(heading)]
+        return [
+            c for c, key in enumerate(table.keys) if key and _VALUE.fullmatch(table.headings[c])
+        ]
 
     def _add(self, row: Row, filled: list[int]) -> None:
         for column in filled:
             self._state(row, column, "interval", "", self._number(row, column))
 
     def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
-        run = words.run_of(_take(said, *_MARKET), _take(said, "executiontype"), length)
-        item = _take(said, *_ITEM) or words.ITEM_OF_LMP_TYPE.get(said.get("lmptype", ""), "")
+        run = words.run_of(_code(said, *_MARKET), _code(said, "executiontype"), length)
+        item = _code(said, *_ITEM) or words.ITEM_OF_LMP_TYPE.get(said.get("lmptype", ""), "")
         if item:
             _take(said, *_SAME_AS_ITEM)
-        if not item or len(self.numbers) > 1:
+        if not item or [column] != (self._columns("mw", "prc", "value") or self.numbers):
             item = f"{item} {self.table.headings[column]}".strip().upper().replace(" ", "_")
         node = _take(said, *_NODE, *(["resourcename"] if item.startswith("LMP_") else []))
         region = next((said.pop(key) for key in _REGION if key in said), "") if not node else ""
         unit = _take(said, "uom") or words.unit_of(item)
         quantity = Quantity(*run, item, node, region, qualifiers=self._qualifiers(said))
+        if words.product_of(quantity):
+            self._check_known(quantity, said)
         return Topic(quantity, date.min, unit)
+
+    def _check_known(self, quantity: Quantity, unknown: dict[str, str]) -> None:
+        """In a report that kg knows, the unknown is likely to come from someone's editing."""
+        for key in unknown:
+            heading = self.table.headings[self.index[key]]
+            self._warn_once(
+                f"the unknown column {heading!r} puts these series on Timelines of their own; "
+                "start its heading with # to leave it out"
+            )
+        if quantity.market not in words.MARKETS:
+            self._warn_once(f"{quantity.market!r} is no market type, so its series have no run")
+
+    def _warn_once(self, message: str) -> None:
+        if (warning := (self._place(self.table.header), message)) not in self.report.warnings:
+            self.report.warnings.append(warning)
 
 
 class _Bids(Layout):
@@ -70,12 +89,12 @@ class _Bids(Layout):
             self._state(row, 0, "timeinterval", _SCHEDULES[key], number)
 
     def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
-        run = words.run_of(_take(said, *_MARKET), "", None)
+        run = words.run_of(_code(said, *_MARKET), "", None)
         resource, coordinator = (
             re.sub(r"[.,]0+$|[,. ](?=[0-9]{3})", "", _take(said, key))  # as a spreadsheet shows it
             for key in ("resourcebidseq", "schedulingcoordinatorseq")
         )
-        product = _take(said, "marketproducttype")
+        product = _code(said, "marketproducttype")
         if not resource or not product:
             raise InputError("the bid names no resource or no product", self._place(row))
         stated = ((key.upper(), _take(said, key)) for key in _BID_NOTES)
@@ -88,3 +107,7 @@ def _take(said: dict[str, str], *keys: str) -> str:
     """Remove columns that say the same, and return what they say."""
     texts = [said.pop(key, "") for key in keys]
     return next(filter(None, texts), "")
+
+
+def _code(said: dict[str, str], *keys: str) -> str:
+    return _take(said, *keys).upper()

@@ -36,7 +36,10 @@ def sheet_of(file: Input, is_heading: IsHeading) -> Sheet:
 
 
 def _rows(lines: Iterable[str], delimiter: str, strict: bool = True) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    # A strict reader takes a space after a closing quote for a fault.
+    quoted = re.compile(rf'("(?:[^"]|"")*+")(?: +(?=[{re.escape(delimiter)}\r\n]|$))?')
+    trimmed = (quoted.sub(r"\1", text) if '" ' in text else text for text in lines)
+    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=strict)
     line = 1
     try:
         for cells in reader:

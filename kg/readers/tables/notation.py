@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 
 from kg.model.properties import Boolean, parse_number
 from kg.readers.options import Options
-from kg.readers.tables.sheet import Typed
+from kg.readers.tables.sheet import Row, Typed
 from kg.times import to_instant
 
 T = TypeVar("T")
@@ -35,6 +35,7 @@ _MOMENT = re.compile(
     """,
     re.VERBOSE,
 )
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum(me)?|gesamt):?")
 # Excel writes truth values in its user's language.
 _TRUE = "wahr vrai waar sann sand sant tosi vero verdadero verdadeiro prawda ja oui si sí x ✓ ✔ 1.0"
 _FALSE = "falsch faux onwaar usann falsk falskt epätosi falso fałsz nein nee nei nej non ✗ 0.0"
@@ -169,7 +170,14 @@ def _clock(match: re.Match[str]) -> str:
         if not 1 <= hour <= 12:
             raise ValueError(match[0])
         hour = hour % 12 + (12 if match["half"].startswith("p") else 0)
-    return f"T{hour:02}:{match['rest'][1:]}{match['offset'] or ('Z' if match['utc'] else '')}"
+    rest = re.sub(r"(:..:..)[.,]0+$", r"\1", match["rest"])[1:]
+    return f"T{hour:02}:{rest}{match['offset'] or ('Z' if match['utc'] else '')}"
+
+
+def is_total(row: Row) -> bool:
+    """Whether a row is a label such as Total, and then nothing but numbers."""
+    label, *rest = filter(None, row.cells)
+    return bool(_TOTAL.fullmatch(label) and rest and all(map(number_readings, rest)))
 
 
 def truth(text: str) -> bool:

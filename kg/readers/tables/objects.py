@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cache
+from itertools import filterfalse
 from pathlib import PurePath
 from typing import Any
 
@@ -14,7 +15,7 @@ from kg.model.properties import Boolean, Day, Instant, Integer, Number
 from kg.model.schema import CLASSES, Class, cached, class_named, stored_attributes
 from kg.readers.declarations import PERIOD_SLOTS, Declarer, Slot, declarable_class, declarable_slot
 from kg.readers.tables.delimited import sheet_of
-from kg.readers.tables.notation import Notation, truth
+from kg.readers.tables.notation import Notation, is_total, truth
 from kg.readers.tables.sheet import Row, Sheet, Table, as_id, as_text, checked, letters
 from kg.readers.text import Input
 from kg.records import Records
@@ -58,7 +59,8 @@ def read_xlsx(file: Input) -> Iterator[Records]:
 def holds_objects(file: Input) -> bool:
     """Whether delimited text is meant for kg, or only lies in the same folder."""
     named = re.search(r"(?im)(^|[,;\t|])\W*(m[ _]?rid|class)\W*([,;\t|]|$)", file.head[:8000])
-    return bool(named or _class_in(_stem(file)))
+    may_be_table = file.source.name.lower().endswith((".csv", ".tsv", ".txt"))
+    return bool(named or (may_be_table and _class_in(_stem(file))))
 
 
 def _table_in(sheet: Sheet) -> Table | None:
@@ -127,10 +129,17 @@ class _Objects:
             what = "sheet" if self.table.sheet.name else "file"
             cause = f"name the {what} after a class, or add a `class` column: {error.cause}"
             raise InputError(cause, self.place(line)) from None
-        for column, heading in enumerate(self.table.headings):
-            if heading:
-                declarable_slot(cls, heading, self.place(line, column))
+        for column, key in enumerate(self.table.keys):
+            if key:
+                self._slot_name(cls, line, column)
         return cls
+
+    def _slot_name(self, cls: Class, line: int, column: int) -> str:
+        try:
+            return declarable_slot(cls, self.table.headings[column])
+        except InputError as error:
+            cause = f"{error.cause} (a column whose heading starts with # is not read)"
+            raise InputError(cause, self.place(line, column)) from None
 
     def declare(self) -> None:
         table, warn = self.table, self.declarer.records.warn
@@ -141,6 +150,9 @@ class _Objects:
             if sum(map(bool, row.cells)) >= max(width, 2):
                 warn(self.place(row.line), "the row stands above the header, so it was not read")
         for row in table.rows():
+            if is_total(row):
+                warn(self.place(row.line), "the row looks like a total, so it was not read")
+                continue
             if table.sheet.delimiter and len(row.cells) < len(table.headings):
                 warn(row.line, "the row is shorter than the header; its last cells count as empty")
             cls = self._class_of(row)
@@ -158,12 +170,12 @@ class _Objects:
 
     def _filled(self, cls: Class, row: Row) -> Iterator[tuple[int, str]]:
         """The column and the slot of each cell that states something."""
-        for column, (heading, cell) in enumerate(zip(self.table.headings, row.cells, strict=False)):
-            if heading and cell and column != self.class_column:
-                yield column, declarable_slot(cls, heading, self.place(row.line, column))
+        for column, (key, cell) in enumerate(zip(self.table.keys, row.cells, strict=False)):
+            if key and cell and column != self.class_column:
+                yield column, self._slot_name(cls, row.line, column)
 
     def _samples(self, *kinds: type) -> Iterator[tuple[str, str]]:
-        for row in self.table.rows():
+        for row in filterfalse(is_total, self.table.rows()):
             cls = self._class_of(row)
             for column, slot in self._filled(cls, row):
                 if isinstance(_kind_of(cls, slot), kinds):

@@ -56,7 +56,8 @@ class Table:
         self.headings = ["" if cell.startswith("Unnamed: ") else cell for cell in header.cells]
         while self.headings and not self.headings[-1]:
             self.headings.pop()
-        self.keys = [letters(heading) for heading in self.headings]
+        self.keys = ["" if cell.startswith("#") else letters(cell) for cell in self.headings]
+        """The `letters` of each heading; none for a column of remarks, which starts with #."""
         for column, key in enumerate(self.keys):
             if key and key in self.keys[:column]:
                 cause = f"the column {self.headings[column]!r} stands twice"
@@ -70,7 +71,7 @@ class Table:
     def rows(self) -> Iterator[Row]:
         """The rows of data. A row may end early, but none holds a value without a heading."""
         width = len(self.headings)
-        unnamed = [column for column, key in enumerate(self.keys) if not key]
+        unnamed = [column for column, heading in enumerate(self.headings) if not heading]
         for row in self.sheet.rows():
             cells = row.cells
             if row.line <= self.header.line or self._is_aside(cells):
@@ -82,8 +83,8 @@ class Table:
             yield row
 
     def _is_aside(self, cells: list[str]) -> bool:
-        """A comment, or the header again where files were joined."""
-        if cells[0].startswith("# "):
+        """A comment, a Markdown fence, or the header again where files were joined."""
+        if cells[0].startswith(("# ", "```")):
             return not any(cells[1:])
         return cells == self.header.cells
 

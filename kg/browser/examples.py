@@ -9,7 +9,6 @@ from kg.readers.source import Source
 from kg.readers.text import Input
 
 NOT_IN_DEMO = {
-    "bid-groups": "linked or exclusive bids",
     "day-ahead-vs-real-time": "CAISO prices",
     "outages-in-force": "outages",
     "reserve-prices": "CAISO prices",

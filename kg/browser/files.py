@@ -17,11 +17,11 @@ def generate() -> dict[str, bytes]:
 
 
 def _favourites() -> bytes:
-    """Browser puts these in a folder `kg`, and names each after its first comment."""
+    """With no folder: Browser would make it once for each file in it."""
     content = BytesIO()
     with ZipFile(content, "w") as archive:
         for query in all_prepared().values():
-            member = ZipInfo(f"kg/{query.name}.cypher")
+            member = ZipInfo(f"{query.name}.cypher")
             member.create_system = 3  # or the bytes would differ on Windows
             archive.writestr(member, query.text)
     return content.getvalue()

@@ -21,7 +21,7 @@ _FAMILIES = {
 _MODEL = (
     (
         "Markets and runs",
-        "A `Market` trades `MarketProduct`s. Each `MarketRun` clears it once, and a rerun "
+        "A `Market` `TRADES` its products. Each `MarketRun` clears it once, and a rerun "
         "`SUPERSEDES` the run before it. A `Series` says which run it is the `RESULT_OF`.",
         "MATCH path = (:Market {mRID: 'fjordland-da'})-[:TRADES|RUN_OF]-()\n"
         "             <-[:RESULT_OF|SUPERSEDES*0..1]-()\n"
@@ -29,7 +29,7 @@ _MODEL = (
     ),
     (
         "Parties and roles",
-        "An `Organisation` has `MarketRole`s, and a `MarketParticipant` `PLAYS` them. A document "
+        "A `MarketParticipant` `PLAYS` a `MarketRole` for an `Organisation`. A document "
         "is `SENT_BY` a participant, in one of its roles.",
         "MATCH path = (:Organisation {mRID: 'tindevik'})-[:HAS_ROLE]->()<-[:PLAYS]-()\n"
         "             <-[:SENT_BY*0..1]-()\n"
@@ -38,7 +38,7 @@ _MODEL = (
     (
         "Documents and time",
         "Nothing is overwritten: a revision `SUPERSEDES` the one before it. Series about the same "
-        "thing share a `Timeline`, and keep their numbers in `Period`s. `IN_SET` leads to a file.",
+        "thing share a `Timeline`, and a `Period` holds their numbers. `IN_SET` leads to a file.",
         "MATCH file = (:InstanceSet)<-[:IN_SET]-(document:MarketDocument {mRID: 'METER-0314'}),\n"
         "      series = (document)<-[:IN_DOCUMENT]-()-[:ON_TIMELINE|HAS_PERIOD]->()\n"
         "RETURN file, series",
@@ -111,12 +111,11 @@ def _contents(queries: list[Prepared]) -> Markup:
 def _query(query: Prepared, values: Mapping[str, str]) -> Markup:
     needed = [name for name, about in query.parameters.items() if "or null" not in about]
     command = " ".join(["kg query", query.name, *(f"-p {name}=…" for name in needed), "--show"])
-    lacking = NOT_IN_DEMO.get(query.name)
-    return _slide(
-        query.question,
-        _text((f"The demo has no {lacking}. " if lacking else "") + f"On your data: `{command}`"),
-        _runnable(query.for_browser(values).strip()),
-    )
+    words = f"For your own data, paste what this prints: `{command}`"
+    if query.name in NOT_IN_DEMO:
+        asks = ", so Browser will ask for the values" if needed else ""
+        words = f"The demo has no {NOT_IN_DEMO[query.name]}{asks}. {words}"
+    return _slide(query.question, _text(words), _runnable(query.for_browser(values).strip()))
 
 
 def _slide(title: str, *content: Markup) -> Markup:

@@ -1,13 +1,13 @@
 // Which bids are linked, multipart, exclusive or inclusive with each other?
 // $group: a group's key, or null for all
-MATCH (bid:BidTimeSeries:KgNode)-[:IN_DOCUMENT]->(document)-[:SENT_BY]->(bidder)
+MATCH path = (bid:BidTimeSeries:KgNode)-[:IN_DOCUMENT]->(document)-[:SENT_BY]->(bidder)
 WHERE NOT (document)<-[:SUPERSEDES]-()
 UNWIND [['linked', bid.linkedBidsIdentification], ['multipart', bid.multipartBidIdentification],
         ['exclusive', bid.exclusiveBidsIdentification],
         ['inclusive', bid.inclusiveBidsIdentification]] AS member
-WITH bidder, bid, member[0] AS kind, member[1] AS key
+WITH path, bidder, bid, member[0] AS kind, member[1] AS key
 WHERE key = coalesce($group, key)
 ORDER BY bid.start, bid.mRID
 RETURN bidder.caption AS bidder, kind, key AS group, collect(DISTINCT bid.mRID) AS bids,
-       collect(bid) AS graph
+       collect(path) AS graph
 ORDER BY bidder, kind, group

@@ -62,5 +62,6 @@ WHERE all(r IN relationships(path) WHERE type(r) <> 'USED' OR r.inferredBy IS NU
 WITH DISTINCT result, cause, because
 WHERE NOT (result)-[:IN_DOCUMENT]->()<-[:IN_DOCUMENT]-(cause)
 RETURN result.caption AS result, result.mRID AS mRID, result.uid AS uid, cause.caption AS cause,
-       because, [result, cause] AS graph
+       because,
+       shortestPath((result)-[:DERIVED_FROM|RESULT_OF|USED|HAS_SERIES*0..]->(cause)) AS graph
 ORDER BY result, cause

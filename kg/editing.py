@@ -110,9 +110,11 @@ def _edges(tx: Transaction, near: Subject, end: Association, other: str | None =
         MATCH (n:KgNode {{uid: $uid}}){arrow}(m:{end.target.__name__})
         WHERE $other IS NULL OR m.uid = $other
         WITH r, m, startNode(r) AS start, coalesce(r.declaredAs, [$kept]) AS claims
-        RETURN elementId(r) AS id, m.uid AS other, r.role AS role, r.inferredBy AS inferredBy, claims,
+        RETURN elementId(r) AS id, m.uid AS other, r.role AS role, r.inferredBy AS inferredBy,
+          claims,
                r.inferredBy IS NOT NULL OR $kept IN claims AND NOT type(r) IN $neverInDocuments
-               AND EXISTS {{ MATCH (start)-[:IN_DOCUMENT*0..1]->(d) WHERE d.knownAt IS NOT NULL }} AS fixed
+               AND EXISTS {{ MATCH (start)-[:IN_DOCUMENT*0..1]->(d)
+                 WHERE d.knownAt IS NOT NULL }} AS fixed
         """,
         uid=near.uid,
         other=other,

@@ -248,12 +248,11 @@ class KnowledgeBase:
         """Write the graph, or one object's lineage. The extension picks the format."""
         from kg.export import export
 
-        roots = (
-            None
-            if lineage is None
-            else [node["uid"] for node in self.lineage(lineage, limit=0)["nodes"]]
-        )
-        return export(self._database, Path(file), roots)
+        if lineage is None:
+            return export(self._database, Path(file), None)
+        nodes = self.lineage(lineage, limit=0)["nodes"]
+        successors = [by for node in nodes for by in node["replacedBy"]]
+        return export(self._database, Path(file), [each["uid"] for each in nodes + successors])
 
     def browse(self, ref: Ref | None = None, *, open: bool = True) -> Row:
         """Open Neo4j Browser, with an object's lineage query ready. Returns the `url` and login."""

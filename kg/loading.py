@@ -214,7 +214,8 @@ class _Load:
 
     def _transact(self, work: Callable[[Writer], list[File]]) -> list[File]:
         def transaction(tx: Transaction) -> list[File]:
-            files = work(Writer(tx))
+            files = work(writer := Writer(tx))
+            writer.finish()
             if self.dry_run:
                 raise _RollBack(files)
             return files

@@ -18,6 +18,7 @@ from kg.errors import UsageError
 from kg.times import iso
 
 _PARAMETER = re.compile(r"\$(\w+): (.*)")
+_TOKEN = re.compile(r"//.*|'(?:\\.|[^'\\])*'|\$(\w+)")  # a comment, a string or a parameter
 
 
 class Prepared(NamedTuple):
@@ -28,9 +29,16 @@ class Prepared(NamedTuple):
     text: str
 
     def for_browser(self, values: Mapping[str, Any]) -> str:
-        """The query with its parameters set, ready to paste."""
-        pairs = ", ".join(f"{name}: {literal(values.get(name))}" for name in self.parameters)
-        return f":param {{{pairs}}};\n{self.text}" if pairs else self.text
+        """The query with its values written in. One that is needed but missing stays `$name`.
+
+        Browser shows no result for a script, so a `:param` line before the query would not do.
+        """
+        written = {
+            name: literal(values.get(name))
+            for name, description in self.parameters.items()
+            if values.get(name) is not None or "or null" in description
+        }
+        return _TOKEN.sub(lambda token: written.get(token[1], token[0]), self.text)
 
 
 @cache
@@ -81,4 +89,4 @@ def literal(value: Any) -> str:
         .replace("\n", "\\n")
         .replace("\r", "\\r")
     )
-    return "'" + re.sub(r"[\x00-\x1f\x7f-\x9f&#]", lambda m: f"\\u{ord(m[0]):04x}", escaped) + "'"
+    return "'" + re.sub(r"[\x00-\x1f\x7f-\x9f&#;]", lambda m: f"\\u{ord(m[0]):04x}", escaped) + "'"

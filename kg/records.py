@@ -65,6 +65,8 @@ class Declaration:
     difference: bool = False
     """Part of a difference model: it follows its base, even if that is loaded later."""
     deleted: bool = False
+    expected: Properties = field(default_factory=dict)
+    """What a difference model says the values were."""
 
 
 @dataclass

@@ -13,7 +13,8 @@ def snapshot(kb, ignore=_LOAD_TIMES):
         "MATCH (n:KgNode) RETURN n.uid AS uid, labels(n) AS labels, properties(n) AS p"
     )
     edges = kb.cypher(
-        "MATCH (a:KgNode)-[r]->(b) RETURN a.uid AS a, type(r) AS type, b.uid AS b, properties(r) AS p"
+        "MATCH (a:KgNode)-[r]->(b) RETURN a.uid AS a, type(r) AS type, b.uid AS b, "
+        "properties(r) AS p"
     )
     return {
         "nodes": {row["uid"]: (sorted(row["labels"]), kept(row["p"])) for row in nodes},

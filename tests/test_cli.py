@@ -104,7 +104,10 @@ def test_csv_disarms_formulas_but_not_negative_numbers(kb, run):
 
 
 def test_cypher_returns_any_value_as_json(kb, ask):
-    query = "RETURN $n + 1 AS n, $t AS t, 0.0 / 0.0 AS nan, duration('PT15M') AS d, date('2026-01-02') AS day"
+    query = (
+        "RETURN $n + 1 AS n, $t AS t, 0.0 / 0.0 AS nan, duration('PT15M') AS d, "
+        "date('2026-01-02') AS day"
+    )
     expected = {"n": 2, "t": "007", "nan": "NaN", "d": "PT15M", "day": "2026-01-02"}
     assert ask("cypher", query, "-p", "n=1", "-p", "t=007") == [expected]
 
@@ -130,7 +133,10 @@ def test_help_imports_no_driver():
 
 
 def test_the_shell_completes_commands_and_query_names():
-    for words, expected in (("kg lin", ["lineage"]), ("kg query bid-", ["bid-groups", "bid-life"])):
+    for words, expected in (
+        ("kg line", ["lineage"]),
+        ("kg query bid-", ["bid-groups", "bid-life"]),
+    ):
         env = {
             "_KG_COMPLETE": "complete_bash",
             "COMP_WORDS": words,

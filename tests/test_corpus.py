@@ -49,7 +49,8 @@ def test_a_bids_lineage_shows_its_document_sender_role_and_file(real, run):
 
 def test_lineage_walks_nested_series(real, corpus):
     (top,) = real.cypher(
-        "MATCH (s:Series)-[:IN_SET]->({name: 'SweCNE.xml'}) WHERE NOT ()-[:HAS_SERIES]->(s) RETURN s.uid AS uid"
+        "MATCH (s:Series)-[:IN_SET]->({name: 'SweCNE.xml'}) "
+        "WHERE NOT ()-[:HAS_SERIES]->(s) RETURN s.uid AS uid"
     )
     nested = [edge for edge in real.lineage(top)["edges"] if edge["type"] == "HAS_SERIES"]
     assert len(nested) == (corpus / "esmp/open-rao/SweCNE.xml").read_text().count("_Series>") // 2
@@ -91,9 +92,11 @@ def test_no_timeline_mixes_areas_fuels_directions_or_price_categories(real):
         """
         MATCH (t:Timeline {inferredBy: 'same-quantity'})<-[:ON_TIMELINE]-(s)-[:IN_DOCUMENT]->(d)
         RETURN t.uid AS timeline, s.businessType AS business,
-          [(s)-[r:IN_DOMAIN|FOR_PSR_TYPE|FOR_RESOURCE|HAS_DIRECTION|HAS_ATTRIBUTE|MEASURED_AT]->(q) | coalesce(r.role, '') + q.uid]
+          [(s)-[r:IN_DOMAIN|FOR_PSR_TYPE|FOR_RESOURCE|HAS_DIRECTION|HAS_ATTRIBUTE|MEASURED_AT]->(q)
+            | coalesce(r.role, '') + q.uid]
           + [(d)-[:IN_DOMAIN]->(area) | area.uid]
-          + COLLECT { MATCH (s)-[:HAS_PERIOD]->(p) UNWIND p.`imbalance_Price.category.texts` AS c RETURN c } AS facts
+          + COLLECT { MATCH (s)-[:HAS_PERIOD]->(p) UNWIND p.`imbalance_Price.category.texts` AS c
+            RETURN c } AS facts
         """
     )
     kinds = defaultdict(set)

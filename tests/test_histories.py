@@ -105,7 +105,9 @@ MarketRun:
     marketApprovedStatus: {rng.random() < 0.8}
     marketApprovalTime: 2026-01-0{rng.randint(1, 9)}T00:00Z
 Series:
-  - {{mRID: s{rng.randint(1, 2)}, ResultOf: run{rng.randint(1, 3)}, DerivedFrom: s{rng.randint(2, 4)}}}
+  - {{mRID: s{rng.randint(1, 2)}, ResultOf: run{rng.randint(1, 3)}, DerivedFrom: s{
+        rng.randint(2, 4)
+    }}}
 """
 
 

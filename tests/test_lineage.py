@@ -165,7 +165,8 @@ def test_staleness_crosses_neither_a_reference_nor_an_inferred_use(kb, write):
 RUNS = """
 PlannedMarket: [{mRID: day}]
 MarketRun:
-  - {mRID: r1, PlannedMarket: day, marketApprovedStatus: true, marketApprovalTime: 2026-01-14T12:00Z}
+  - {mRID: r1, PlannedMarket: day, marketApprovedStatus: true,
+     marketApprovalTime: 2026-01-14T12:00Z}
   - {mRID: r3, PlannedMarket: day, marketApprovedStatus: false}
 Series:
   - {mRID: first, ResultOf: r1}
@@ -173,7 +174,8 @@ Series:
 """
 RERUN = """
 MarketRun:
-  - {mRID: r2, PlannedMarket: day, marketApprovedStatus: true, marketApprovalTime: 2026-01-14T14:00Z}
+  - {mRID: r2, PlannedMarket: day, marketApprovedStatus: true,
+    marketApprovalTime: 2026-01-14T14:00Z}
 Series: [{mRID: second, ResultOf: r2}]
 """
 

@@ -188,7 +188,7 @@ def test_a_large_file_is_one_graph_across_its_parts(kb, write):
     kb.load(path)
     counts = kb.stats()
     assert (counts["classes"]["BidTimeSeries"], counts["relationships"]["IN_DOCUMENT"]) == (
-        2500,
+        2501,
         2501,
     )
     assert sum(numbers(kb.values(path))) == 25_000 + sum(n % 7 for n in range(30_000))

@@ -25,7 +25,10 @@ def linked(kb, ref, slot):
 
 
 def test_types_come_from_the_model_not_from_yaml(kb, write):
-    text = "Market:\n- {mRID: 007, name: NO, dst: yes, timeIntervalLength: 15, start: 2026-03-13T12:45+01:00}"
+    text = (
+        "Market:\n- {mRID: 007, name: NO, dst: yes, timeIntervalLength: 15, "
+        "start: 2026-03-13T12:45+01:00}"
+    )
     kb.load(write("market.yaml", text))
     assert kb.show("007")["attributes"] == {
         "mRID": "007",

@@ -196,6 +196,7 @@ def test_diff_shows_attributes_and_intervals_and_by_how_much(kb, load):
     ] == [
         ("revisionNumber", None, "1", "2", None),
         ("curveType", None, None, "A01", None),
+        ("end", None, hour(3), hour(2), None),
         ("price.amount", hour(1), 20, 22.5, 2.5),
         ("price.amount", hour(2), 30, None, None),
     ]

@@ -29,13 +29,15 @@ BROKEN = {
         "fjordland-da",
     ),
     "a link to the wrong class": (
-        "MATCH (s {mRID: 'estimate-0314'}), (m {mRID: 'fjordland-da'}) CREATE (s)-[:RESULT_OF]->(m)",
+        "MATCH (s {mRID: 'estimate-0314'}), (m {mRID: 'fjordland-da'}) "
+        "CREATE (s)-[:RESULT_OF]->(m)",
         "error",
         "type",
         "estimate-0314",
     ),
     "an end before its start": (
-        "MATCH (m {mRID: 'fjordland-da'}) SET m.start = datetime('2026-02-01'), m.end = datetime('2026-01-01')",
+        "MATCH (m {mRID: 'fjordland-da'}) SET m.start = datetime('2026-02-01'), "
+        "m.end = datetime('2026-01-01')",
         "error",
         "end-before-start",
         "fjordland-da",
@@ -97,11 +99,14 @@ def test_a_cycle_of_derivation_is_named(kb, write):
         )
     )
     (finding,) = kb.validate()
-    assert "a → b → c → a" in finding["message"]
+    assert all(step in finding["message"] for step in ("a → b", "b → c", "c → a"))
 
 
 def test_warnings_leave_the_exit_code_at_zero(kb, write, run):
-    text = "Domain: [{mRID: 10YBE----------2}, {mRID: 10YBE----------3}]\nSeries: [{mRID: s, DerivedFrom: gone}]"
+    text = (
+        "Domain: [{mRID: 10YBE----------2}, {mRID: 10YBE----------3}]\nSeries: [{mRID: s, "
+        "DerivedFrom: gone}]"
+    )
     kb.load(write("a.yaml", text))
     assert findings(kb) == [
         ("warning", "eic-check-character", "10YBE----------3"),

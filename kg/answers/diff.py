@@ -36,7 +36,7 @@ class _Quantity:
 
 
 def diff(tx: Transaction, old: Subject, new: Subject) -> list[Row]:
-    """A row for each attribute, link or interval that differs. `series` is null for the subject's own."""
+    """A row for each attribute, link or interval that differs, with the series that it is of."""
     rows = list(_attribute_rows(None, *(_own_facts(tx, side) for side in (old, new))))
     for before, after in _paired(_quantities(tx, old), _quantities(tx, new)):
         caption = (after or before or _Quantity("", None, {})).caption
@@ -76,7 +76,10 @@ def _own_facts(tx: Transaction, subject: Subject) -> Properties:
     """Of a file that holds one document, the document's."""
     uid = subject.uid
     if subject.is_a(model.InstanceSet):
-        query = "MATCH (:KgNode {uid: row})<-[:IN_SET|ALSO_IN_SET]-(d:MarketDocument) RETURN d.uid AS uid"
+        query = (
+            "MATCH (:KgNode {uid: row})<-[:IN_SET|ALSO_IN_SET]-(d:MarketDocument) "
+            "RETURN d.uid AS uid"
+        )
         documents = tx.each(query, subject.current)
         uid = documents[0]["uid"] if len(documents) == 1 else uid
     return _facts(tx, [uid]).get(uid, {})

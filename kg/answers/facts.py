@@ -46,7 +46,8 @@ def described(tx: Transaction, uids: Iterable[str]) -> dict[str, Row]:
     rows = tx.each(
         f"""
         MATCH (n:KgNode {{uid: row}})
-        RETURN {OBJECT} AS object, [slot IN $slots | n[slot]] AS details, n.marketApprovedStatus AS approved,
+        RETURN {OBJECT} AS object, [slot IN $slots | n[slot]] AS details,
+          n.marketApprovedStatus AS approved,
                [(n)-[:HAS_REFERENCE]->(r {{resolved: false}}) | r.caption] AS unresolved
         """,
         list(uids),

@@ -29,9 +29,11 @@ def history(tx: Transaction, subject: Subject) -> list[Row]:
     (around,) = tx.run(
         """
         MATCH (n:KgNode {uid: $uid})
-        RETURN CASE WHEN n:Timeline THEN n.uid ELSE head([(n)-[:ON_TIMELINE]->(t) | t.uid]) END AS timeline,
+        RETURN CASE WHEN n:Timeline THEN n.uid ELSE head([(n)-[:ON_TIMELINE]->(t)
+          | t.uid]) END AS timeline,
                CASE WHEN n.knownAt IS NOT NULL THEN n.uid
-                    ELSE head([(n)-[:IN_DOCUMENT]->(d) WHERE d.knownAt IS NOT NULL | d.uid]) END AS document
+                    ELSE head([(n)-[:IN_DOCUMENT]->(d) WHERE d.knownAt IS NOT NULL
+                      | d.uid]) END AS document
         """,
         uid=subject.uid,
     )
@@ -50,7 +52,8 @@ def _documents(tx: Transaction, uids: set[str]) -> list[Row]:
         RETURN row AS uid, {KNOWN_AT.format("d")} AS at, coalesce(d.revisionRank, 0.0) AS rank,
                coalesce(d.documentKey, row) AS family, d.revisionNumber AS revisionNumber,
                coalesce({CANCELLED.format("d")}, false) OR (EXISTS {{ (d)<-[:IN_DOCUMENT]-() }}
-                 AND NOT EXISTS {{ (d)<-[:IN_DOCUMENT]-(s) WHERE NOT coalesce({VOID.format("s")}, false) }})
+                 AND NOT EXISTS {{ (d)<-[:IN_DOCUMENT]-(s) WHERE NOT coalesce({VOID.format("s")},
+                   false) }})
                  AS cancelled
         """,
         list(uids),
@@ -88,7 +91,8 @@ def _of_document(tx: Transaction, uid: str) -> list[Row]:
         """
         MATCH (d:KgNode {uid: $uid})
         CALL (d) {
-          MATCH (other:MarketDocument {documentKey: d.documentKey}) WHERE other.revisionRank IS NOT NULL RETURN other
+          MATCH (other:MarketDocument {documentKey: d.documentKey})
+            WHERE other.revisionRank IS NOT NULL RETURN other
           UNION MATCH (d)-[:SUPERSEDES*0..]-(other) RETURN DISTINCT other
         }
         RETURN other.uid

@@ -79,7 +79,8 @@ def fallen_series(tx: Transaction, uids: Iterable[str], as_of: datetime | None) 
     known = known_at(as_of)
     own = statements.of_series(tx, uids)
     rows = tx.each(
-        "MATCH (:KgNode {uid: row})-[:ON_TIMELINE]->(t) RETURN row, t.uid AS uid, t.inferredBy AS rule",
+        "MATCH (:KgNode {uid: row})-[:ON_TIMELINE]->(t) RETURN row, t.uid AS uid, "
+        "t.inferredBy AS rule",
         list(own),
     )
     asked: dict[str, list[Statement]] = defaultdict(list)
@@ -155,7 +156,8 @@ def _fallen_off_timelines(tx: Transaction, own: list[Statement], known: Known) -
         """
         MATCH (old:KgNode {uid: row[0]}), (revision:KgNode {uid: row[1]})
         RETURN old.uid AS uid, [(revision)<-[:IN_DOCUMENT]-(new)
-                                WHERE coalesce(new.mRID, '') = coalesce(old.mRID, '') | new.uid] AS same
+                                WHERE coalesce(new.mRID, '') = coalesce(old.mRID, '')
+                                  | new.uid] AS same
         """,
         [list(pair) for pair in revised.items()],
     )

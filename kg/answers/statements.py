@@ -17,7 +17,8 @@ _STATEMENT = f"""
 MATCH (s)-[:IN_DOCUMENT]->(d)
 RETURN row.key AS key, s.uid AS series, s.start AS start, s.end AS end,
   head([(s)-[:IN_SET]->(file) | file.path]) AS file,
-  [{KNOWN_AT.format("d")}, d.revisionRank, d.uid, {CANCELLED.format("d")} OR {VOID.format("s")}] AS version,
+  [{KNOWN_AT.format("d")}, d.revisionRank, d.uid, {CANCELLED.format("d")}
+    OR {VOID.format("s")}] AS version,
   CASE WHEN (d)<-[:SUPERSEDES]-() THEN COLLECT {{
     MATCH (later)-[:SUPERSEDES*]->(d) WITH DISTINCT later
     RETURN [{KNOWN_AT.format("later")}, later.revisionRank, later.uid,
@@ -73,7 +74,7 @@ def _statement(row: Row) -> Statement:
 
 
 def curves_of(tx: Transaction, uids: Iterable[str]) -> dict[str, list[Curve]]:
-    """Each series' periods. A period notes its own `file` if a later one than its series' stated it."""
+    """Each series' periods. A declared period has a `file` of its own."""
     rows = tx.each(
         """
         MATCH (s:KgNode {uid: row})-[:HAS_PERIOD]->(period)

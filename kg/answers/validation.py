@@ -70,7 +70,8 @@ def _severity(cls: Class) -> str:
 
 def _attributes(tx: Transaction) -> Iterator[Finding]:
     query = f"""
-        MATCH (n) WHERE n:KgNode OR (n:IdentifiedObject OR n.mRID IS NOT NULL) AND any(l IN labels(n) WHERE l IN $classes)
+        MATCH (n) WHERE n:KgNode OR (n:IdentifiedObject OR n.mRID IS NOT NULL)
+          AND any(l IN labels(n) WHERE l IN $classes)
         RETURN {_WHO}, properties(n) AS properties"""
     for row in tx.stream(query, classes=list(CLASSES)):
         who, properties = row["who"], row["properties"]
@@ -152,7 +153,10 @@ def _eic(who: list[Any], cls: Class, properties: Row) -> Iterator[Finding]:
     ):
         expected = codes.eic_check_character(mrid)
         if expected and expected != mrid[-1]:
-            message = f"the EIC code {mrid} should end in the check character {expected}; look for a typing error"
+            message = (
+                f"the EIC code {mrid} should end in the check character {expected}; "
+                "look for a typing error"
+            )
             yield Finding(who, "warning", "eic-check-character", message)
 
 
@@ -184,7 +188,10 @@ def _cardinality(tx: Transaction, label: str, slot: str, end: Association) -> It
     for row in rows:
         ref = row["who"][2] or row["who"][1]
         if row["count"]:
-            message = f"it has {row['count']} {slot} links, and may have one; remove the others with `kg unlink {ref} {slot} REF`"
+            message = (
+                f"it has {row['count']} {slot} links, and may have one; "
+                f"remove the others with `kg unlink {ref} {slot} REF`"
+            )
         elif end.type == "IN_SET":
             message = f"it has no {slot}; declare it with `kg add`, or in a file"
         else:
@@ -209,10 +216,14 @@ def _far_ends(tx: Transaction) -> Iterator[Finding]:
         ):
             continue
         query = f"""
-            MATCH (n:{near.__name__})-[:{shape["type"]}]->(m) WHERE labels(n) = $near AND labels(m) = $far
+            MATCH (n:{near.__name__})-[:{shape["type"]}]->(m) WHERE labels(n) = $near
+              AND labels(m) = $far
             RETURN {_WHO}, coalesce(m.name, m.mRID, m.uid) AS other"""
         for row in tx.run(query, shape):
-            message = f"{shape['type']} cannot lead from it to {far.__name__} {row['other']}; delete that relationship"
+            message = (
+                f"{shape['type']} cannot lead from it to {far.__name__} {row['other']}; "
+                "delete that relationship"
+            )
             yield Finding(row["who"], min(_severity(near), _severity(far)), "type", message)
 
 
@@ -220,9 +231,13 @@ def _reserve_requirements(tx: Transaction) -> Iterator[Finding]:
     query = f"""
         MATCH (product:MarketProduct)-[:HAS_REQUIREMENT]->(n:ReserveReq)
         WHERE NOT coalesce(product.marketProductType IN $reserves, false)
-        RETURN {_WHO}, coalesce(product.name, product.mRID) AS product, product.marketProductType AS type"""
+        RETURN {_WHO}, coalesce(product.name, product.mRID) AS product,
+          product.marketProductType AS type"""
     for row in tx.run(query, reserves=list(_RESERVES)):
-        message = f"{row['product']} is of type {row['type'] or 'none'}; link it to a reserve or regulation product"
+        message = (
+            f"{row['product']} is of type {row['type'] or 'none'}; "
+            "link it to a reserve or regulation product"
+        )
         yield Finding(row["who"], "error", "reserve-product", message)
 
 
@@ -231,7 +246,8 @@ def _cycles(tx: Transaction) -> Iterator[Finding]:
     needs: dict[str, set[str]] = defaultdict(set)
     for row in tx.stream(
         """
-        MATCH (a:KgNode)-[r:DERIVED_FROM|HAS_SERIES|RESULT_OF|USED]->(b:KgNode) WHERE r.inferredBy IS NULL
+        MATCH (a:KgNode)-[r:DERIVED_FROM|HAS_SERIES|RESULT_OF|USED]->(b:KgNode)
+          WHERE r.inferredBy IS NULL
         RETURN a.uid AS a, b.uid AS b
         """
     ):
@@ -259,7 +275,10 @@ def _a_cycle(needs: dict[str, set[str]]) -> list[str]:
 
 
 def _references(tx: Transaction) -> Iterator[Finding]:
-    query = f"MATCH (n)-[:HAS_REFERENCE]->(r:Reference {{resolved: false}}) RETURN {_WHO}, r.caption AS pointer"
+    query = (
+        f"MATCH (n)-[:HAS_REFERENCE]->(r:Reference {{resolved: false}}) RETURN {_WHO}, "
+        "r.caption AS pointer"
+    )
     for row in tx.run(query):
         message = f"{row['pointer']} is unresolved; load the file that holds it, or correct the id"
         yield Finding(row["who"], "warning", "unresolved-reference", message)
@@ -277,5 +296,8 @@ def _conflicts(tx: Transaction) -> Iterator[Finding]:
         said = statements.on_timelines(tx, {row["who"][1]: ALL_TIME})[row["who"][1]]
         statements.fill(tx, said)
         for chosen, other in in_force(said, known_at(None)).conflicts:
-            message = f"{chosen.file} and {other.file} were created at the same time and disagree; the first counts, so unload the wrong one"
+            message = (
+                f"{chosen.file} and {other.file} were created at the same time and disagree; "
+                "the first counts, so unload the wrong one"
+            )
             yield Finding(row["who"], "warning", "conflict", message)

@@ -11,7 +11,10 @@ LINEAGE_TYPES = (
     "DERIVED_FROM|RESULT_OF|USED|HAS_SERIES|REFERS_TO|IN_DOCUMENT|SENT_BY|RUN_OF|FOR_PRODUCT"
 )
 
-_STEP = "RETURN m.uid AS near, n.uid AS far, type(r) AS type, r.role AS role, r.inferredBy AS inferredBy"
+_STEP = (
+    "RETURN m.uid AS near, n.uid AS far, type(r) AS type, r.role AS role, "
+    "r.inferredBy AS inferredBy"
+)
 _STATED_BY_THEN = f"EXISTS {{ (s)-[:IN_DOCUMENT]->(d) WHERE {KNOWN_AT.format('d')} <= $asOf }}"
 # An inferred node was known once a series that it was inferred from was.
 _KNOWN_BY_THEN = f"""CASE

@@ -69,7 +69,8 @@ def command(
                 raise typer.Exit(141) from None
             except OSError as error:
                 _fail(
-                    f"{error.filename or 'output'}: {error.strerror}; check the path and its free space",
+                    f"{error.filename or 'output'}: {error.strerror}; "
+                    "check the path and its free space",
                     1,
                 )
             except UnicodeEncodeError:

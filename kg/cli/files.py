@@ -120,5 +120,6 @@ def export(
     with open_base() as base:
         written = base.export(file, lineage=lineage)
     terminal.say(
-        f"Wrote {count(written['objects'], 'object')} and {count(written['links'], 'link')} to {file}."
+        f"Wrote {count(written['objects'], 'object')} and "
+        f"{count(written['links'], 'link')} to {file}."
     )

@@ -36,7 +36,8 @@ def _local() -> "LocalServer":
 def _local_data() -> "LocalServer":
     if os.environ.get("NEO4J_URI"):
         raise UsageError(
-            "this is for the local server; with NEO4J_URI, use `kg export` or the server's own backups"
+            "this is for the local server; with NEO4J_URI, "
+            "use `kg export` or the server's own backups"
         )
     return _local()
 

@@ -142,7 +142,7 @@ class _Forest:
     def _pointer(self, edge: Row, uid: str) -> _Branch:
         node = self.nodes[uid]
         name = _words(node["caption"]) if node["family"] != "series" else []
-        return _Branch([[self._verb(edge), *name, *_role(edge), (f"see {uid[:8]}", "fact")]])
+        return _Branch([[self._verb(edge), *name, *_role(edge), (f"(see {uid[:8]})", "fact")]])
 
     def _branch(self, edge: Row | None, uid: str) -> _Branch:
         node = self.nodes[uid]
@@ -154,10 +154,10 @@ class _Forest:
         notes += [f"{node['status']} by {by['caption']}" for by in node["replacedBy"][:3]]
         if node["cause"] and not edge:
             notes.append(f"because {node['cause']}")
-        facts = [(f"{fact} ·", "fact") for fact in _facts(node)] + [(uid[:8], "fact")]
-        if len(facts) == 1:
-            return _Branch([title + facts, *(_words(note, "note") for note in notes)])
-        return _Branch([title, facts, *(_words(note, "note") for note in notes)])
+        title.append((f"({uid[:8]})", "fact"))
+        known = list(_facts(node))
+        facts = [(f"{fact} ·", "fact") for fact in known[:-1]] + [(f, "fact") for f in known[-1:]]
+        return _Branch([title, *filter(None, [facts]), *(_words(note, "note") for note in notes)])
 
 
 def _rank(edge: Row) -> int:

@@ -174,5 +174,6 @@ def print_report(report: Row, dry_run: bool = False) -> None:
         print(f"{'Would add' if dry_run else 'Added'} {', '.join(added)}.")
     if report["changed"]:
         print(
-            f"{'Would change' if dry_run else 'Changed'} {count(report['changed'], 'object')}; `kg history` keeps the old values."
+            f"{'Would change' if dry_run else 'Changed'} "
+            f"{count(report['changed'], 'object')}; `kg history` keeps the old values."
         )

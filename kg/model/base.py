@@ -26,6 +26,7 @@ class KgNode(StructuredNode):
     mRID = Key(extension=True)
     caption = Text(internal=True)
     keywords = Text(internal=True)
+    rdfId = Key(internal=True)
     inferredBy = Text(extension=True)
 
     InstanceSet = To("InstanceSet", "IN_SET", "0..1", extension=True)

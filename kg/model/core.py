@@ -59,6 +59,7 @@ class InstanceSet(DataSet):
     loadedAt = Instant(extension=True)
     archive = Key(extension=True)
     member = Text(extension=True)
+    excerpt = Boolean(extension=True)  # an audit bundle brought only part of the file
     restoredFrom = Key(internal=True)
 
 

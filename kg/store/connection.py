@@ -44,10 +44,13 @@ class Transaction:
     def __init__(self, tx: neo4j.ManagedTransaction | neo4j.Transaction) -> None:
         self._tx = tx
 
+    def _result(self, query: str, parameters: Row) -> neo4j.Result:
+        return self._tx.run(query, parameters)
+
     def stream(
         self, query: str, parameters: Row | None = None, /, **more: Any
     ) -> Generator[Row, None, None]:
-        result = self._tx.run(query, (parameters or {}) | more)
+        result = self._result(query, (parameters or {}) | more)
         keys = result.keys()
         try:
             for record in result:
@@ -61,7 +64,7 @@ class Transaction:
 
     def column(self, query: str, /, **parameters: Any) -> list[Any]:
         """The values of a query that returns one column."""
-        return [plain(record[0]) for record in self._tx.run(query, parameters)]
+        return [plain(record[0]) for record in self._result(query, parameters)]
 
     def each(self, query: str, rows: Sequence[Any], /, **parameters: Any) -> list[Row]:
         """Run a query for each `row`, in batches."""

@@ -1,13 +1,11 @@
 """Recording declarations, from files and edits alike, and following up on what changed."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from kg import model
-from kg.model.schema import CLASSES
 from kg.records import Claim, Declaration, Node, Place, Properties
-from kg.store import graph, links, master, references, succession, support
+from kg.store import graph, identify, links, master, references, succession, support
 from kg.store.connection import Transaction
 from kg.store.statements import Change
 
@@ -18,7 +16,7 @@ def declare(
     tx: Transaction, source: str, at: datetime, declarations: Sequence[Declaration]
 ) -> tuple[set[str], list[tuple[str, Change]]]:
     """Apply what one InstanceSet states. Returns the new objects, and the changes by object."""
-    declarations = _identified(tx, declarations)
+    declarations = identify.identified(tx, declarations)
     classes = {d.uid: d.cls for d in declarations if d.cls}
     uids = {declaration.uid for declaration in declarations}
     known = graph.find_ids(tx, uids)
@@ -75,25 +73,3 @@ def welcome(
     waiting = links.waiting_for(tx, arrivals)
     linked = links.settle(tx, master.read(tx, waiting), {}) if waiting else set()
     succession.link_reruns(tx, {*touched, *linked})
-
-
-def _identified(tx: Transaction, declarations: Sequence[Declaration]) -> list[Declaration]:
-    """RDF can describe an object by its id alone: then it is the master data with that mRID."""
-    unknown = [d for d in declarations if d.cls is None and "mRID" in d.attributes]
-    families = [
-        cls for cls in CLASSES.values() if cls.__base__ in (model.IdentifiedObject, model.KgNode)
-    ]
-    guesses = {d.uid: [cls.uid_for(d.attributes["mRID"]) for cls in families] for d in unknown}
-    known = graph.find_ids(tx, {uid for uids in guesses.values() for uid in uids})
-    known |= {d.uid: "" for d in declarations if d.cls}
-    identified = []
-    for declaration in declarations:
-        if declaration.cls is None and "mRID" in declaration.attributes:
-            found = [uid for uid in guesses[declaration.uid] if uid in known]
-            external = model.ExternalObject.uid_for(declaration.attributes["mRID"])
-            if len(found) == 1 and found != [external]:
-                declaration = replace(declaration, uid=found[0])
-            else:
-                declaration = replace(declaration, uid=external, cls=model.ExternalObject)
-        identified.append(declaration)
-    return identified

@@ -11,6 +11,7 @@ STORE_UID = make_uid("KgStore")
 
 _INDEXES = {
     "kg_mrid": ("KgNode", "mRID"),
+    "kg_rdf_id": ("KgNode", "rdfId"),
     "kg_name": ("KgNode", "name"),
     "kg_alias": ("KgNode", "aliasName"),
     "kg_cim_class": ("ExternalObject", "cimClass"),
@@ -33,7 +34,10 @@ _SCHEMA = {
         FOR (n:KgNode) ON EACH [n.name, n.aliasName, n.mRID, n.description, n.keywords]
         OPTIONS {indexConfig: {`fulltext.analyzer`: 'standard-no-stop-words'}}""",
 } | {
-    name: f"CREATE INDEX {name} IF NOT EXISTS FOR (n:{label}) ON ({', '.join(f'n.{key}' for key in keys)})"
+    name: (
+        f"CREATE INDEX {name} IF NOT EXISTS FOR (n:{label}) "
+        f"ON ({', '.join(f'n.{key}' for key in keys)})"
+    )
     for name, (label, *keys) in _INDEXES.items()
 }
 

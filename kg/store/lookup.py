@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from kg.errors import AmbiguousError
-from kg.model import KgNode
+from kg.model import ExternalObject, KgNode
 from kg.model.identity import canonical_id
 from kg.model.schema import Class
 from kg.store.connection import Row, Transaction
@@ -20,6 +20,7 @@ _BY_UID = "MATCH (n:KgNode {uid: row.ref})"
 _BY_MRID = """
     CALL (row) {
       MATCH (n:KgNode) WHERE n.mRID IN row.spellings RETURN n
+      UNION MATCH (n:KgNode) WHERE n.rdfId IN row.spellings RETURN n
       UNION MATCH (n:KgNode {uid: row.master}) RETURN n
     }"""
 _BY_PATH = """
@@ -27,7 +28,8 @@ _BY_PATH = """
       MATCH (n:InstanceSet) WHERE n.path IN row.paths RETURN n
       UNION MATCH (n:InstanceSet) WHERE n.archive IN row.paths RETURN n
       UNION MATCH (n:InstanceSet) WHERE n.restoredFrom IN row.paths RETURN n
-      UNION UNWIND row.paths AS path MATCH (n:InstanceSet) WHERE n.path STARTS WITH path + '!' RETURN n
+      UNION UNWIND row.paths AS path MATCH (n:InstanceSet) WHERE n.path STARTS WITH path + '!'
+        RETURN n
     }"""
 _BY_NAME = """
     CALL (row) {
@@ -92,7 +94,8 @@ def absolute(ref: str) -> str:
 
 def link_target(ref: str, cls: Class, found: list[Row]) -> list[Row]:
     """Among the candidates for a link, master data with that mRID beats series in documents."""
-    return [o for o in found if o["uid"] == cls.uid_for(ref)] or found
+    masters = cls.uid_for(ref), ExternalObject.uid_for(ref)
+    return [o for o in found if o["uid"] in masters] or found
 
 
 def ambiguity(ref: str, found: list[Row]) -> AmbiguousError:

@@ -20,7 +20,8 @@ _CANDIDATES = """
 MATCH (referrer)-[:HAS_REFERENCE]->(reference:KgNode {uid: row})
 WITH referrer, reference, coalesce(head([(referrer)-[:IN_DOCUMENT]->(d) | d]), referrer) AS home
 WITH referrer, reference, home, head([(home)-[:SENT_BY]->(party) | party]) AS sender
-RETURN referrer.uid AS referrer, home.uid AS home, home.knownAt AS at, properties(reference) AS reference,
+RETURN referrer.uid AS referrer, home.uid AS home, home.knownAt AS at,
+  properties(reference) AS reference,
   [(referrer)-[r:REFERS_TO {reference: reference.uid}]->(old) | old.uid] AS current,
   COLLECT {
     CALL (reference) {

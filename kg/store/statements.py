@@ -15,6 +15,7 @@ from kg.model.schema import CLASSES, Class
 from kg.records import Declaration, Link, Properties, merge_mentions
 from kg.times import iso
 
+_IDENTITY = ("mRID", "cimClass", "rdfTypes")
 _REPLACED_WHOLE = ("Period",)
 """Besides single links: a later statement of a series' values replaces the earlier."""
 
@@ -50,10 +51,16 @@ def describe_change(what: str, change: Change) -> str:
         text = iso(value) if isinstance(value, datetime) else repr(value)
         return "nothing" if value is None else text if len(text) <= 60 else f"{text[:57]}..."
 
+    expected = change.statement.declaration.expected
     steps = (
         "its values were replaced"
         if slot == "Period"
         else f"{slot} changed from {shown(old)} to {shown(change.new.get(slot))}"
+        + (
+            f" (the file expected {shown(expected[slot])})"
+            if expected.get(slot, old) != old
+            else ""
+        )
         for slot, old in change.old.items()
     )
     return f"{what}: {'; '.join(steps)} (see `kg history`)"
@@ -68,6 +75,7 @@ def encode(at: datetime, declaration: Declaration) -> str:
         "unlink": declaration.unlinks,
         "difference": declaration.difference,
         "deleted": declaration.deleted,
+        "expected": declaration.expected,
     }
     return _dump({key: value for key, value in stated.items() if value})
 
@@ -82,6 +90,7 @@ def decode(uid: str, source: str, text: str) -> Statement:
         [Link(*link) for link in stated.get("unlink", ())],
         difference=stated.get("difference", False),
         deleted=stated.get("deleted", False),
+        expected=stated.get("expected", {}),
     )
     return Statement(stated["at"], source, declaration)
 
@@ -143,18 +152,25 @@ def _in_order(statements: list[Statement]) -> list[Statement]:
 
 
 def _set_attributes(state: State, stated: Declaration, old: Properties, new: Properties) -> None:
-    changes = dict.fromkeys(state.attributes) if stated.deleted else {}
-    for key, value in (changes | stated.attributes).items():
+    removed = dict.fromkeys([*state.attributes, *stated.expected]) if stated.deleted else {}
+    for key, value in (removed | stated.attributes).items():
         known = state.attributes.get(key)
-        if known is not None and key in ("mRID", "cimClass"):
-            continue  # another spelling of the same id, or a profile's wider class
-        if known is not None and key == "rdfTypes" and value:
-            state.attributes[key] = sorted({*known, *value})
-        elif known != value or type(known) is not type(value):
-            if known is not None:
-                old[key] = state.attributes.pop(key)
+        if known is not None and key in _IDENTITY:
+            state.attributes[key] = _identity(key, known, value, stated)
+        elif known != value or (known is None and key in stated.expected):
+            state.attributes.pop(key, None)
+            if (before := stated.expected.get(key) if known is None else known) is not None:
+                old[key] = before
             if value is not None:
                 new[key] = state.attributes[key] = value
+
+
+def _identity(key: str, known: Any, value: Any, stated: Declaration) -> Any:
+    """Another spelling of an id, or a profile's wider class, is no change."""
+    if key == "rdfTypes":
+        return sorted({*known, *(value or ())})
+    # An mRID that is stated beats one that was taken from an rdf:ID.
+    return value if key == "mRID" and value and "rdfId" in stated.attributes else known
 
 
 def _set_links(state: State, stated: Declaration, old: Properties, new: Properties) -> None:

@@ -78,7 +78,9 @@ def link_reruns(tx: Transaction, uids: Iterable[str]) -> None:
         MATCH (n)-[:PLANNED_AS*0..2]-(run:MarketRun)
         WITH DISTINCT run
         RETURN {RUN} AS run,
-               [(run)-[:PLANNED_AS]->()<-[:PLANNED_AS]-(other:MarketRun) | {RUN.replace("run", "other", 1)}] AS others
+               [(run)-[:PLANNED_AS]->()<-[:PLANNED_AS]-(other:MarketRun) | {
+            RUN.replace("run", "other", 1)
+        }] AS others
         """,
         list(uids),
     )

@@ -22,7 +22,8 @@ HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
 
 def ensure_default_set(tx: Transaction) -> None:
     tx.run(
-        "MERGE (edits:KgNode {uid: $edits.uid}) ON CREATE SET edits:DataSet:InstanceSet, edits = $edits",
+        "MERGE (edits:KgNode {uid: $edits.uid}) ON CREATE SET edits:DataSet:InstanceSet, "
+        "edits = $edits",
         edits=EDITS_PROPERTIES,
     )
 

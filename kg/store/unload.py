@@ -24,7 +24,8 @@ def unload(tx: Transaction, files: Sequence[str]) -> int:
     doomed = tx.each(
         f"""
         MATCH (n:KgNode {{uid: row}})
-        WHERE NOT EXISTS {{ (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->() WHERE {support.HOLDS} }}
+        WHERE NOT EXISTS {{ (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->()
+          WHERE {support.HOLDS} }}
         RETURN row AS uid, n.documentKey AS documentKey, n.referenceKey AS referenceKey,
                n.orderKey AS orderKey, [(n)-[:PLANNED_AS]-(other) | other.uid] AS reruns,
                [(n)-[r]-() WHERE r.declaredAs IS NOT NULL | r.declaredAs] AS claims
@@ -56,7 +57,8 @@ def unload_all(database: Database) -> int:
         (count,) = tx.column(
             """
             CALL () { MATCH (n:KgNode:InstanceSet) RETURN n
-                      UNION ALL MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:InstanceSet RETURN n }
+                      UNION ALL MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:InstanceSet
+                        RETURN n }
             WITH n LIMIT 200000 WITH collect(n) AS nodes
             FOREACH (n IN nodes | DETACH DELETE n) RETURN size(nodes)
             """

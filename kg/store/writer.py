@@ -8,7 +8,7 @@ from datetime import datetime
 from kg import model
 from kg.model.identity import make_uid
 from kg.records import Claim, Edge, Node, Place, Properties, Records, present
-from kg.store import declare, format, graph, master, restore, support
+from kg.store import declare, excerpts, format, graph, master, restore, support, unload
 from kg.store.connection import Transaction
 from kg.store.statements import Change, encode_mention
 
@@ -19,9 +19,9 @@ class File:
 
     properties: Properties
     """Of its InstanceSet."""
-    uid: str = ""
-    at: datetime | None = None
-    known: bool = False
+    uid: str
+    at: datetime
+    known: bool
     """The file was loaded before, so nothing is written."""
     new: Counter[str] = field(default_factory=Counter)
     """The documents, series and declared objects that it brought."""
@@ -37,7 +37,8 @@ def latest_versions(tx: Transaction, paths: Sequence[str]) -> dict[str, tuple[st
     """The uid and SHA-256 of what was last loaded from each path."""
     rows = tx.each(
         """
-        MATCH (file:InstanceSet {path: row}) WITH row, file ORDER BY file.loadedAt DESC
+        MATCH (file:InstanceSet {path: row}) WHERE file.excerpt IS NULL
+        WITH row, file ORDER BY file.loadedAt DESC
         RETURN row AS path, head(collect([file.uid, file.sha256])) AS latest
         """,
         paths,
@@ -51,10 +52,12 @@ class Writer:
     def __init__(self, tx: Transaction) -> None:
         self.tx = tx
         self.now = format.lock(tx)
+        self.excerpts: list[str] = []
 
     def admit(self, described: Sequence[Properties]) -> list[File]:
         """Identify files. New content at a known path is a new file beside the old one."""
         latest = latest_versions(self.tx, [properties["path"] for properties in described])
+        self.excerpts += excerpts.set_aside(self.tx, described)
         files = []
         for properties in described:
             path, digest = properties["path"], properties["sha256"]
@@ -69,24 +72,27 @@ class Writer:
         parts = [(file, records) for file, records in parts if not file.known]
         ordinary = []
         for file, records in parts:
-            file.warnings += records.warnings
-            if any(node.claim is Claim.RESTORED for node in records.nodes.values()):
-                assert file.at
+            restoring = any(node.claim is Claim.RESTORED for node in records.nodes.values())
+            if restoring:
                 records, file.new, file.present = restore.restore(
                     self.tx, records, file.properties["path"], file.at
                 )
-                if not records.declarations:
-                    continue
-            ordinary.append((file, records))
+            file.warnings += records.warnings
+            if records.declarations or not restoring:
+                ordinary.append((file, records))
         _Batch(self.tx, self.now, ordinary).write()
         for file, records in ordinary:
             if records.declarations:
-                assert file.at
                 new, changes = declare.declare(self.tx, file.uid, file.at, records.declarations)
                 file.new["objects"] += len(new)
                 file.present += len({d.uid for d in records.declarations}) - len(new)
                 file.changes += changes
                 file.declares = True
+
+    def finish(self) -> None:
+        """Whole files take the place of the excerpts of them that an audit bundle brought."""
+        if self.excerpts:
+            unload.unload(self.tx, self.excerpts)
 
 
 class _Batch:

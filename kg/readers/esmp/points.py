@@ -1,17 +1,21 @@
 """The points of a period, gathered into columns."""
 
+import math
 import re
 import sys
 from array import array
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from hashlib import blake2b
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kg.errors import InputError
 from kg.model.properties import parse_number
 
 if TYPE_CHECKING:
     from kg.readers.esmp.tree import Element
+
+_DECIMALS = re.compile(r"[0-9.+\-eE \t\n]*")
 
 
 @lru_cache(maxsize=1024)
@@ -20,6 +24,14 @@ def number_field(name: str) -> str | None:
     if not name.lower().endswith(("quantity", "amount")):
         return None
     return "quantity" if name == "quantity.quantity" else name
+
+
+def _numbers(code: str, convert: Callable[[str], Any], texts: list[str]) -> "array[Any]":
+    numbers = array(code, map(convert, texts))
+    # Python also reads 1_000, nan and other scripts' digits.
+    if not _DECIMALS.fullmatch("".join(texts)) or not math.isfinite(sum(numbers)):
+        raise ValueError
+    return numbers
 
 
 class Points:
@@ -56,23 +68,49 @@ class Points:
         self.lines.append(line)
         return position
 
+    def add_columns(self, columns: dict[str, list[str]], lines: Iterable[int]) -> bool:
+        """Add many points at once. False if anything is unusual, and `add` has to look closer."""
+        try:
+            positions = _numbers("q", int, columns.pop("position"))
+            numbers = {
+                field: _numbers("d", float, columns[name])
+                for name in columns
+                if (field := number_field(name))
+            }
+            texts = {n: list(map(str.strip, c)) for n, c in columns.items() if not number_field(n)}
+        except (KeyError, OverflowError, TypeError, ValueError):
+            return False
+        if len(numbers) + len(texts) < len(columns) or not all(map(all, texts.values())):
+            return False
+        for field, values in numbers.items():
+            self._column(field)[0].extend(positions)
+            self._column(field)[1].extend(values)
+        for name, column in texts.items():
+            self._padded(name).extend(map(sys.intern, column))
+        self.positions.extend(positions)
+        self.lines.extend(lines)
+        return True
+
+    def _padded(self, name: str) -> list[str]:
+        column = self.texts.setdefault(name, [])
+        column += [""] * (len(self.positions) - len(column))
+        return column
+
     def _column(self, field: str) -> "tuple[array[int], array[float]]":
         if field not in self.numbers:
             self.numbers[field] = array("q"), array("d")
         return self.numbers[field]
 
     def _add_text(self, name: str, text: str) -> None:
-        column = self.texts.setdefault(name, [])
+        column = self._padded(name)
         if len(column) > len(self.positions):  # the same element twice in one point
             column[-1] += f"|{text}"
         else:
-            column += [""] * (len(self.positions) - len(column))
             column.append(sys.intern(text))
 
     def text_columns(self) -> dict[str, list[str]]:
         """Each list as long as `positions`, with "" where a point says nothing."""
-        count = len(self.positions)
-        return {name: texts + [""] * (count - len(texts)) for name, texts in self.texts.items()}
+        return {name: self._padded(name) for name in self.texts}
 
     def fingerprint(self) -> str:
         digest = blake2b(self.positions, digest_size=16)
@@ -80,5 +118,7 @@ class Points:
             digest.update(f"\1{field}\2{len(values)}".encode())
             digest.update(positions)
             digest.update(values)
-        digest.update("\1".join("\2".join([n, *t]) for n, t in sorted(self.texts.items())).encode())
+        digest.update(
+            "\1".join("\2".join([n, *t]) for n, t in sorted(self.text_columns().items())).encode()
+        )
         return digest.hexdigest()

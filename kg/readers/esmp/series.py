@@ -103,7 +103,8 @@ class SeriesBuilder:
         if has_values and properties.get("curveType") in _BREAKPOINT_CURVES:
             records.warn(
                 item.line,
-                "the points of this curve type are breakpoints; kg does not interpolate between them",
+                "the points of this curve type are breakpoints; "
+                "kg does not interpolate between them",
             )
         if has_values or timelines.keyed_by_id(item.name, properties.get("mRID"), header):
             timeline = timelines.timeline_of(item, identifying, header)

@@ -7,6 +7,8 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from lxml import etree
+
 from kg import limits
 from kg.errors import InputError
 from kg.readers import xml
@@ -18,7 +20,9 @@ Facts = dict[str, Any]
 """Text, or a list of texts, by dotted element name."""
 
 _local_name = lru_cache(maxsize=4096)(xml.local_name)
-_by_name = attrgetter("name")
+_by_name, _tag, _text, _line = map(attrgetter, ("name", "tag", "text", "sourceline"))
+_HAS_DETAIL = etree.XPath("boolean(*/*/* | */@* | */*/@*)")
+_FEW = 8
 
 
 class Element:
@@ -177,7 +181,15 @@ def _opened(node: xml.XmlElement, depth: int) -> Element:
     return element
 
 
-def _add_children(parent: Element, nodes: Iterable[xml.XmlElement], depth: int) -> None:
+def _add_children(parent: Element, nodes: list[xml.XmlElement], depth: int) -> None:
+    if len(nodes) > _FEW and parent.name.endswith("Period"):
+        first = next(
+            i
+            for i, node in enumerate(nodes)
+            if str(node.tag).endswith("Point") or node is nodes[-1]
+        )
+        if _add_like_points(parent, nodes[first:]):
+            nodes = nodes[:first]
     for node in nodes:
         if not isinstance(node.tag, str):
             raise InputError(f"the entity {node.text} is not defined in the file", parent.line)
@@ -185,5 +197,29 @@ def _add_children(parent: Element, nodes: Iterable[xml.XmlElement], depth: int) 
         if text := node.text:
             element.text = text.strip() or element.text
         if len(node):
-            _add_children(element, node, depth + 1)
+            _add_children(element, node[:], depth + 1)
         parent.add(element)
+
+
+def _add_like_points(period: Element, points: list[xml.XmlElement]) -> bool:
+    """Take points column by column, ten times as fast, if all have the same plain children."""
+    if _common_name(points) != "Point" or len(set(map(len, points))) > 1:
+        return False
+    if _HAS_DETAIL(points[0].getparent()):
+        return False
+    width, leaves = len(points[0]), list(chain.from_iterable(points))
+    columns = {}
+    for index in range(width):
+        column = leaves[index::width]
+        columns[_common_name(column) or ""] = list(map(_text, column))
+    if "" in columns or len(columns) < width:
+        return False
+    gathered = period.points or Points()
+    if taken := gathered.add_columns(columns, map(_line, points)):
+        period.points = gathered
+    return taken
+
+
+def _common_name(nodes: list[xml.XmlElement]) -> str | None:
+    tags = set(map(_tag, nodes))
+    return _local_name(tag) if len(tags) == 1 and isinstance(tag := tags.pop(), str) else None

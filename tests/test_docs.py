@@ -1,0 +1,87 @@
+"""The manual is true: its references are current, and its examples run and print what it shows.
+
+With KG_REWRITE_DOCS=1, these tests bring the pages up to date instead.
+"""
+
+import os
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from reference_pages import PAGES, commands, help_of
+
+import kg
+
+ROOT = Path(__file__).parent.parent
+DEMO = Path(kg.__file__).parent / "demo"
+MARK = "<!-- generated from here on -->\n"
+EXAMPLES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "time", "inference"))]
+
+
+def check(path, current):
+    if os.environ.get("KG_REWRITE_DOCS"):
+        path.write_text(current, encoding="utf-8")
+    assert path.read_text(encoding="utf-8") == current, "out of date: rerun with KG_REWRITE_DOCS=1"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_reference_pages_are_current(name):
+    path = ROOT / "docs" / name
+    check(path, path.read_text(encoding="utf-8").partition(MARK)[0] + MARK + PAGES[name]())
+
+
+def test_every_help_has_an_example():
+    for path in [(), *commands()]:
+        assert re.search(rf"Example:\s+{' '.join(('kg', *path))}", help_of(path)), path
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_commands_print_what_the_page_shows(kb, run, page, tmp_path, monkeypatch):
+    def output(line):
+        result = run(*shlex.split(line.partition(" > ")[0])[1:], env={"COLUMNS": "80"})
+        return result.output.replace(str(DEMO), ".../demo")
+
+    def replayed(block):
+        lines = re.findall(r"^\$ (.*)", block[2], re.M)
+        if block[1] == "sh":
+            assert all(map(output, re.findall(r"^kg .*", block[2], re.M)))
+            return block[0]
+        return (
+            "```console\n"
+            + "\n".join(f"$ {line}\n{output(line).rstrip()}\n" for line in lines)
+            + "```"
+        )
+
+    monkeypatch.chdir(tmp_path)
+    kb.demo()
+    text = (ROOT / page).read_text(encoding="utf-8")
+    check(ROOT / page, re.sub(r"```(console|sh)\n(.*?)```", replayed, text, flags=re.S))
+
+
+def test_the_python_yaml_and_cypher_examples_run(kb, neo4j, write, monkeypatch):
+    for name, value in neo4j.items():
+        monkeypatch.setenv(name, value)
+    exec("\n".join(blocks("docs/python.md", "python")), {})
+    assert len(kb.values("losses-0314")) == 24
+    report = kb.load(write("objects.yaml", *blocks("docs/inputs.md", "yaml")))
+    assert (report["refused"], report["warnings"]) == ([], 0)
+    assert len(kb.cypher(*blocks("docs/model.md", "cypher"))) == 24
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+        ):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+                assert anchor in [
+                    re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings
+                ]

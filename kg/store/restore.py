@@ -44,9 +44,8 @@ def restore(
 
     rest = Records(declarations=list(export.declarations), warnings=list(export.warnings))
     for uid, now in restated.items():
-        before = [change.statement for change in known[uid].state.changes]
         for change in now.state.changes:
-            if change.old and change.statement not in before:
+            if change.old and change not in known[uid].state.changes:
                 what = f"{now.cls.__name__} {now.state.attributes.get('mRID', uid)}"
                 rest.warn(nodes[uid].line, describe_change(what, change))
     known |= master.read(tx, affected)
@@ -98,12 +97,12 @@ def _stored_edges(tx: Transaction, starts: Iterable[str]) -> dict[tuple[object, 
 def _compare(
     edges: list[Edge], stored: dict[tuple[object, ...], Row]
 ) -> tuple[list[Edge], list[Row]]:
-    """The edges that the graph lacks, and the statements that it lacks on those that it has."""
+    """The edges that the graph lacks, and the edits that it lacks on those that it has."""
     absent, merged = [], []
     for edge in edges:
         if (found := stored.get(_identity(edge))) is None:
             absent.append(edge)
-        elif edge.type in SUPPORT_TYPES:
+        elif edge.end == EDITS_UID:  # any other file says the same wherever it is loaded
             had = found["stated"] or []
             if more := [text for text in edge.properties.get("stated", ()) if text not in had]:
                 since = edge.properties.get("since")

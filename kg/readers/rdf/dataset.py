@@ -132,7 +132,11 @@ class Dataset:
             while waiting:
                 owner = waiting.popleft()
                 for _, predicate, term, _ in self._subjects.get(owner, ()):
-                    if isinstance(term, str) and term.startswith("_:") and term not in ids:
+                    if not isinstance(term, str) or not term.startswith("_:") or term in ids:
+                        continue
+                    if predicate == "kg:link":  # never an object, and there are many
+                        ids[term] = term
+                    else:
                         name(term, f"{ids[owner]} {predicate}")
             if (root := next((root for root in roots if root not in ids), None)) is None:
                 return

@@ -76,8 +76,11 @@ class Declarer:
             name = declarable_slot(cls, slot.name, slot.place or place)
             if name in stated:
                 raise InputError(f"{name} is stated twice", slot.place or place)
-            if slot.value is not None and slot.value != "":
-                stated[name] = Slot(name, slot.value, slot.place or place)
+            value = slot.value
+            if name == "mRID" and isinstance(value, str):
+                value = value.strip()  # as in links, which could not name it otherwise
+            if value is not None and value != "":
+                stated[name] = Slot(name, value, slot.place or place)
         if "mRID" not in stated:
             stated["mRID"] = Slot("mRID", self._mrid_from_content(cls, stated, owner), place)
         mrid = self._value(Key(), stated["mRID"])
@@ -104,11 +107,25 @@ class Declarer:
 
     def _mrid_from_content(self, cls: Class, stated: dict[str, Slot], owner: str) -> str:
         """A UUID that is the same whenever the same entry is loaded, so that nothing doubles."""
-        values = {name: slot.value for name, slot in stated.items()}
+        values = {name: self._meaning(cls, slot) for name, slot in stated.items()}
         content = f"{owner} {cls.__name__} {json.dumps(values, sort_keys=True, default=str)}"
         first = uuid5(_NAMESPACE, content)
         self._anonymous[first.hex] += 1
         return str(uuid5(first, str(self._anonymous[first.hex])))
+
+    def _meaning(self, cls: Class, slot: Slot) -> Any:
+        """A slot's value in a form that does not depend on how it is spelled."""
+        if attribute := stored_attributes(cls).get(slot.name):
+            return self._value(attribute, slot)
+        if slot.name == "values":
+            return self._numbers(slot)
+        return _each(slot.value) if slot.name in cls.associations() else slot.value
+
+    def _numbers(self, slot: Slot) -> list[float | None]:
+        return [
+            None if number in (None, "") else self._value(Number(), slot._replace(value=number))
+            for number in _each(slot.value, keep_gaps=True)
+        ]
 
     def _value(self, attribute: Attribute[Any], slot: Slot) -> Any:
         value = slot.value
@@ -151,12 +168,8 @@ class Declarer:
         if self.zone is None and len(str(stated["start"].value).strip()) == len("2026-03-14"):
             cause = "start: a period's start needs a time and an offset, or --tz"
             raise InputError(cause, stated["start"].place)
-        numbers = _each(stated["values"].value, keep_gaps=True)
-        points = {
-            position: self._value(Number(), stated["values"]._replace(value=number))
-            for position, number in enumerate(numbers, start=1)
-            if number not in (None, "")
-        }
+        numbers = self._numbers(stated["values"])
+        points = {at: number for at, number in enumerate(numbers, start=1) if number is not None}
         unit, field = (
             self._value(Text(), stated[n]) if n in stated else "" for n in ("unit", "field")
         )

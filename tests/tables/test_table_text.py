@@ -161,6 +161,16 @@ def test_a_periods_values_keep_their_gaps_and_its_id_survives_saving():
     assert objects("Period.csv", clean) == [("Period", period, links)]
 
 
+def test_an_object_with_no_id_gets_the_same_one_in_every_form_and_spelling():
+    table = "TimeSeries,start,resolution,values\ns,2026-03-13T23:00Z,PT60M,41.2|3\n"
+    entry = "{TimeSeries: s, start: 2026-03-14 00:00+01, resolution: PT60M, values: [41.20, 3.0]}"
+    assert objects("objects.yaml", f"Period: [{entry}]") == objects("Period.csv", table)
+
+
+def test_spaces_around_an_id_are_not_part_of_it():
+    assert column("mRID", "objects.json", '{"Market": [{"mRID": " dam "}]}') == ["dam"]
+
+
 def test_a_year_of_values_fits_in_a_cell():
     table = "start,resolution,values\n2026-01-01T00:00Z,PT15M," + "|".join(["41.25"] * 35040)
     assert column("end", "Period.csv", table) == [datetime(2027, 1, 1, tzinfo=UTC)]

@@ -189,7 +189,6 @@ class _Objects:
         return Slot(name, value, self.place(row.line, column))
 
     def _value(self, cls: Class, slot: str, cell: str) -> Any:
-        """One form for each value, as an object with no mRID is known by its content."""
         kind = _kind_of(cls, slot)
         if slot == "mRID":
             return as_id(cell)

@@ -125,19 +125,13 @@ def test_the_points_of_a_period_are_its_values(kb, write):
 def test_what_is_outside_the_model_is_exported_as_it_came(kb, write, tmp_path):
     load(kb, write, MARKET_XML)
     kb.export(tmp_path / "out.rdf")
-    assert (
-        rdflib.Graph()
-        .parse(tmp_path / "out.rdf")
-        .query(
-            """PREFIX cim: <https://cim.ucaiug.io/ns#> ASK {
-        ?t a cim:Terminal ; cim:ACDCTerminal.sequenceNumber "01" ;
-           cim:Terminal.phases cim:PhaseCode.ABC ; cim:Terminal.ConductingEquipment <urn:kg:id:line> .
-        ?m a cim:Market ; <http://acme.example/ns#Market.desk> "North" ; cim:Market.dst true ;
-           cim:Market.MarketProducts/cim:MarketProduct.marketProductType cim:MarketProductType.EN .
-        ?o cim:Organisation.streetAddress/cim:StreetAddress.townDetail/cim:TownDetail.name "Bodø" }"""
-        )
-        .askAnswer
-    )
+    question = """PREFIX cim: <https://cim.ucaiug.io/ns#> ASK {
+      ?t a cim:Terminal ; cim:ACDCTerminal.sequenceNumber "01" ;
+        cim:Terminal.phases cim:PhaseCode.ABC ; cim:Terminal.ConductingEquipment <urn:kg:id:line> .
+      ?m a cim:Market ; <http://acme.example/ns#Market.desk> "North" ; cim:Market.dst true ;
+        cim:Market.MarketProducts/cim:MarketProduct.marketProductType cim:MarketProductType.EN .
+      ?o cim:Organisation.streetAddress/cim:StreetAddress.townDetail/cim:TownDetail.name "Bodø" }"""
+    assert rdflib.Graph().parse(tmp_path / "out.rdf").query(question).askAnswer
 
 
 def test_the_corpus_gives_one_graph_from_xml_and_trig(kb, corpus):

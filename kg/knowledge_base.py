@@ -258,6 +258,11 @@ class KnowledgeBase:
         """Open Neo4j Browser, with an object's lineage query ready. Returns the `url` and login."""
         from kg.browser import browse
 
+        if self._remote:
+            raise UsageError(
+                f"kg is using {self._remote.uri}; open that server's own Browser, and paste "
+                "what `kg query upstream --param object=REF --show` prints"
+            )
         trace = None if ref is None else self.lineage(ref)
         return browse(self.server, trace, open)
 

@@ -92,7 +92,7 @@ class Records:
         return known is None
 
     def link(self, start: str, type: str, end: str, **properties: Any) -> None:
-        self.edges.append(Edge(start, type, end, present(properties)))
+        self.edges.append(Edge(start, type, end, properties and present(properties)))
 
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append((place, message))

@@ -153,6 +153,19 @@ def test_a_file_that_is_changed_back_counts_again(kb, write):
     assert [entry["new"]["status"] for entry in kb.history("dam")] == ["OPEN", "CLOSED", "OPEN"]
 
 
+def test_a_new_version_of_a_file_replaces_its_own_links_and_no_others(kb, write):
+    kb.load(
+        write("other.yaml", "Series: [{mRID: a}, {mRID: b}, {mRID: c}, {mRID: s, DerivedFrom: a}]")
+    )
+    for inputs in ("[a, b]", "[c]"):
+        kb.load(write("mine.yaml", f"Series: [{{mRID: s, DerivedFrom: {inputs}}}]"))
+    assert linked(kb, "s", "DerivedFrom") == {"a", "c"}
+    for inputs in ("a", "b"):
+        kb.add("Series", mRID="t", DerivedFrom=inputs)
+    assert linked(kb, "t", "DerivedFrom") == {"b"}
+    assert kb.history("t")[-1]["old"] == {"DerivedFrom": ["a"]}
+
+
 def test_later_values_of_a_series_replace_the_earlier(kb, write):
     text = (
         "Series:\n- mRID: s\n  Period: [{{start: 2026-01-01T00:00Z, resolution: PT1H, values: {}}}]"

@@ -67,6 +67,33 @@ def test_no_scan_grows_with_the_graph(work, name):
     )
 
 
+def test_plans_made_for_an_empty_database_do_not_scan(module_kb):
+    """Neo4j keeps a plan for a while, so a scan chosen now would make a first load quadratic."""
+    sent, real = {}, Transaction._result
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            Transaction, "_result", lambda tx, *query: sent.update([query]) or real(tx, *query)
+        )
+        module_kb.demo()
+        module_kb.link("estimate-0314", "DerivedFrom", "prices-0314-run2")
+        module_kb.impact("tindevik")
+        module_kb.unload("settlement.yaml", "meter-readings-1.xml")
+    module_kb.unload(all=True)
+    module_kb.cypher("CALL db.prepareForReplanning()", write=True)
+    with module_kb._database.session() as session:
+        plans = {
+            q: session.run(f"EXPLAIN {q}", p).consume().plan
+            for q, p in sent.items()
+            if "UNWIND" in q
+        }
+    assert len(plans) > 50
+    assert [
+        q
+        for q, plan in plans.items()
+        if any("Scan" in step["operatorType"] for step in operators(plan))
+    ] == []
+
+
 @pytest.mark.parametrize("name", ["upstream", "downstream", "parts", "wholes", "stale-results"])
 def test_traversals_visit_each_node_once(module_kb, name):
     query = prepared(name)

@@ -73,7 +73,7 @@ class Walk:
             reached = []
             for pattern, uids in steps:
                 with closing(self._steps(pattern, uids)) as found:
-                    for step in found:
+                    for step in (step for step in found if step["far"]):
                         if step["far"] not in self.depths:
                             if not room or (limit and len(self.depths) >= limit):
                                 self.truncated = True
@@ -85,7 +85,7 @@ class Walk:
 
     def _steps(self, pattern: str, uids: list[str]) -> Generator[Row, None, None]:
         query = f"""
-            UNWIND $uids AS uid MATCH (m:KgNode {{uid: uid}})
+            UNWIND $uids AS uid MATCH (m:KgNode {{uid: uid}}) USING INDEX m:KgNode(uid)
             MATCH {pattern} WITH m, r, n WHERE {" AND ".join(self.conditions)} {_STEP}"""
         return self.tx.stream(query, uids=uids, asOf=self.as_of)
 

@@ -6,7 +6,7 @@ Areas and parties carry their public EIC codes.
 
 import json
 import re
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -62,12 +62,14 @@ def explained(code_list: str | None, code: str) -> str:
     return f"{code} {meaning}" if meaning else code
 
 
+@lru_cache(maxsize=4096)
 def list_for(attribute: str) -> str | None:
     """The code list of a document element such as `contract_MarketAgreement.type`."""
     name = attribute.lower()
     return next((codes for end, codes in _LIST_BY_ENDING.items() if name.endswith(end)), None)
 
 
+@lru_cache(maxsize=4096)
 def area(eic: str) -> Area | None:
     row = _table("areas").get(eic)
     return Area(**row) if row else None

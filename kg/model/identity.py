@@ -8,7 +8,7 @@ _UUID = re.compile(r"_?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.IGNORE
 
 def make_uid(*parts: object) -> str:
     """Sixteen hex digits that depend only on the parts. Stored graphs rely on this recipe."""
-    key = "\x1f".join("" if part is None else str(part) for part in parts)
+    key = "\x1f".join(["" if part is None else str(part) for part in parts])
     return blake2b(key.encode("utf-8", "backslashreplace"), digest_size=8).hexdigest()
 
 

@@ -11,7 +11,7 @@ from neomodel.exceptions import DeflateError
 from neomodel.properties import Property
 
 from kg import codes
-from kg.times import parse_step, to_instant
+from kg.times import parse_step, to_instant, zone_named
 
 T = TypeVar("T")
 
@@ -134,6 +134,13 @@ class Duration(Text):
     def check(self, value: Any) -> Any:
         parse_step(super().check(value))
         return value.strip().upper()
+
+
+class Zone(Text):
+    expects = "a time zone like Europe/Oslo"
+
+    def check(self, value: Any) -> Any:
+        return str(zone_named(super().check(value)))
 
 
 class Number(Attribute[float]):

@@ -3,7 +3,18 @@
 from kg.model.associations import From, To
 from kg.model.base import KgNode
 from kg.model.core import IdentifiedObject
-from kg.model.properties import Code, Day, Duration, Instant, Integer, Key, ListOf, Number, Text
+from kg.model.properties import (
+    Code,
+    Day,
+    Duration,
+    Instant,
+    Integer,
+    Key,
+    ListOf,
+    Number,
+    Text,
+    Zone,
+)
 
 
 class TimeSeries(IdentifiedObject):
@@ -98,7 +109,7 @@ class Period(KgNode):
 
     start = Instant(extension=True)
     end = Instant(extension=True)
-    timeZone = Text(extension=True)
+    timeZone = Zone(extension=True)
     positions = ListOf(Integer(), extension=True)
     fields = ListOf(Text(), extension=True)
     units = ListOf(Text(), extension=True)

@@ -17,6 +17,7 @@ from kg.records import Declaration, Link, Place, Properties, Records
 from kg.times import parse_step, to_instant, zone_named
 
 _NAMESPACE = UUID("0b6c1f0e-5a0f-4c53-9a57-6b67c1d2e3f4")
+_SET_BY_KG = ("uid", "inferredBy", "References", "Timeline", "positions", "fields", "units")
 _MADE_BY_KG = (model.InstanceSet, model.KgStore, model.Reference, model.Timeline)
 PERIOD_SLOTS = ("values", "unit", "field")
 """A period's numbers, one per step, in place of the lists in which they are stored."""
@@ -53,9 +54,7 @@ def declarable_slot(cls: Class, name: str, place: Place = None) -> str:
     except ValueError as error:
         raise InputError(str(error), place) from None
     attribute, end = cls.attributes().get(slot), cls.associations().get(slot)
-    own = slot in ("uid", "inferredBy", "References", "Timeline") or (
-        attribute and attribute.internal
-    )
+    own = slot in _SET_BY_KG or (attribute and attribute.internal)
     if own or (end and end.type in SUPPORT_TYPES):
         raise InputError(f"{slot} cannot be stated; kg sets it itself", place)
     return slot

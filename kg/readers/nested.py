@@ -124,7 +124,7 @@ class _Composer:
             value = self.value(next(self.events), depth + 1)
             if not isinstance(key, str):
                 raise InputError("a key has to be a name", line)
-            if key == "<<":
+            if key == "<<" and not event.style:
                 merged += value if isinstance(value, list) else [value]
             else:
                 result.put(key, value, line)

@@ -12,6 +12,7 @@ from kg.readers.text import Input
 XmlElement = Any
 """An lxml element."""
 
+# `collect_ids=False` must stay out: with it, libxml2 loads an external DTD after all.
 _SAFE: dict[str, Any] = {
     "encoding": "utf-8",
     "resolve_entities": "internal",
@@ -19,7 +20,6 @@ _SAFE: dict[str, Any] = {
     "load_dtd": False,
     "remove_comments": True,
     "remove_pis": True,
-    "collect_ids": False,
 }
 _BEFORE_ROOT = re.compile(
     r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*+", re.I | re.S
@@ -53,13 +53,20 @@ def growing_tree(file: Input) -> Iterator[tuple[XmlElement, bool]]:
             # The text is decoded already, and people leave blank lines above the declaration.
             parser.feed((text if index else _DECLARATION.sub(r"\1", text)).encode())
             for _, element in parser.read_events():
-                root = element if root is None else root
+                root = _checked(element) if root is None else root
         yield parser.close(), True
     except etree.XMLSyntaxError as error:
         cause = re.sub(r",? line \d+, column \d+.*| ?,? (use|see) (XML_|xml).*", "", error.msg)
         raise InputError(f"not well-formed XML: {cause.strip()}", error.lineno) from None
     except UnicodeEncodeError:
         raise InputError("the text holds a broken character") from None
+
+
+def _checked(root: XmlElement) -> XmlElement:
+    """With an external DTD, the parser would drop the entities that it does not know."""
+    if root.getroottree().docinfo.system_url:
+        raise InputError("it names an external DTD, and kg reads no entity from outside a file", 1)
+    return root
 
 
 def whole_tree(file: Input) -> XmlElement:

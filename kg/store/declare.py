@@ -1,10 +1,12 @@
 """Recording declarations, from files and edits alike, and following up on what changed."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from kg import model
-from kg.records import Claim, Declaration, Node, Place, Properties
+from kg.records import Claim, Declaration, Link, Node, Place, Properties
 from kg.store import graph, identify, links, master, references, succession, support
 from kg.store.connection import Transaction
 from kg.store.statements import Change
@@ -21,6 +23,7 @@ def declare(
     uids = {declaration.uid for declaration in declarations}
     known = graph.find_ids(tx, uids)
     master.capture(tx, known, at - TICK)
+    declarations = _replacing_own_links(tx, source, declarations, known)
     new = uids - known.keys()
     graph.create_nodes(tx, (Node(classes[uid], uid, {}, Claim.OWNED) for uid in sorted(new)))
     support.add_statements(tx, source, at, declarations)
@@ -32,6 +35,31 @@ def declare(
         for change in stored.state.changes
         if change.old and change.statement[:2] == (at, source)
     ]
+
+
+def _replacing_own_links(
+    tx: Transaction, source: str, declarations: Sequence[Declaration], known: Iterable[str]
+) -> list[Declaration]:
+    """A new version of a file, or a new `add`, replaces its own earlier links in a slot."""
+    versions = tx.column(
+        """
+        MATCH (file:KgNode {uid: $source})
+        OPTIONAL MATCH (version:InstanceSet {path: file.path})
+        RETURN coalesce(version.uid, file.uid)
+        """,
+        source=source,
+    )
+    stated: dict[str, set[Link]] = defaultdict(set)
+    for declaration in declarations:
+        if declaration.cls and not declaration.difference:
+            stated[declaration.uid].update(declaration.links)
+    dropped = {}
+    for uid, stored in master.read(tx, (uid for uid in known if stated[uid])).items():
+        earlier = (change.statement for change in stored.state.changes)
+        others = {link for s in earlier if s.source not in versions for link in s.declaration.links}
+        slots, kept = {link.slot for link in stated[uid]}, stated[uid] | others
+        dropped[uid] = [k for k in stored.state.links if k.slot in slots and k not in kept]
+    return [replace(d, unlinks=d.unlinks + dropped.pop(d.uid, [])) for d in declarations]
 
 
 def restate(

@@ -3,7 +3,10 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 
+from kg.model import Period
+from kg.model.properties import Instant
 from kg.model.schema import Class, labels_of
 from kg.records import Edge, Node, Properties
 from kg.store.connection import Transaction, quoted
@@ -18,23 +21,33 @@ def find_ids(tx: Transaction, uids: Iterable[str]) -> Ids:
 
 
 def create_nodes(tx: Transaction, nodes: Iterable[Node]) -> Ids:
-    by_class: dict[Class, list[Properties]] = defaultdict(list)
+    by_class: dict[Class, list[Node]] = defaultdict(list)
     for node in nodes:
-        by_class[node.cls].append({**node.properties, "uid": node.uid})
+        by_class[node.cls].append(node)
     ids: Ids = {}
-    for cls, rows in by_class.items():
-        if "Period" in cls.inherited_labels():
-            rows = [_with_lists(row) for row in rows]
-        query = f"CREATE (n{labels_of(cls)}) SET n = row RETURN collect(elementId(n)) AS ids"
-        created = (id for batch in tx.each(query, rows) for id in batch["ids"])
-        ids.update(zip((row["uid"] for row in rows), created, strict=True))
+    for cls, group in by_class.items():
+        # The driver takes a hundred times as long to pack a time as to pack its text.
+        times = [slot for slot, kind in cls.attributes().items() if isinstance(kind, Instant)]
+        parse = "".join(
+            f", n.{slot} = coalesce(datetime(row[1].{slot}), row[0].{slot})" for slot in times
+        )
+        query = (
+            f"CREATE (n{labels_of(cls)}) SET n = row[0]{parse} RETURN collect(elementId(n)) AS ids"
+        )
+        batches = tx.each(query, [_packed(node, times) for node in group])
+        created = (id for batch in batches for id in batch["ids"])
+        ids.update(zip((node.uid for node in group), created, strict=True))
     return ids
 
 
-def _with_lists(row: Properties) -> Properties:
-    return {
-        key: value.tolist() if isinstance(value, array) else value for key, value in row.items()
+def _packed(node: Node, slots: list[str]) -> list[Properties]:
+    properties = {**node.properties, "uid": node.uid}
+    if node.cls is Period:
+        properties |= {k: v.tolist() for k, v in properties.items() if isinstance(v, array)}
+    times = {
+        s: properties.pop(s).isoformat() for s in slots if isinstance(properties.get(s), datetime)
     }
+    return [properties, times]
 
 
 def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:
@@ -63,8 +76,9 @@ def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:
         count += len(doomed)
         parts = tx.each(
             """
-            MATCH (:KgNode {uid: row})-->(part:KgNode)
-            WHERE NOT part:InstanceSet AND (NOT part:IdentifiedObject OR part:ObjectProperties)
+            MATCH (n:KgNode {uid: row})-->(part) USING INDEX n:KgNode(uid)
+            WHERE 'KgNode' IN labels(part) AND NOT part:InstanceSet AND (NOT part:IdentifiedObject
+              OR part:ObjectProperties)
               AND NOT (part)-[:IN_SET|ALSO_IN_SET|MENTIONED_IN]->()
             RETURN DISTINCT part.uid AS uid
             """,

@@ -71,8 +71,9 @@ def _adopt_forerunners(tx: Transaction, declarations: Sequence[Declaration]) -> 
     }
     rows = tx.each(
         """
-        MATCH (n:KgNode {uid: row[0]}) WHERE n.cimClass IS NULL AND n.rdfId IS NULL
-          AND NOT EXISTS { (:KgNode {uid: row[1]}) }
+        MATCH (n:KgNode {uid: row[0]}) USING INDEX n:KgNode(uid)
+        OPTIONAL MATCH (heir:KgNode {uid: row[1]}) USING INDEX heir:KgNode(uid)
+        WITH n, row, heir WHERE n.cimClass IS NULL AND n.rdfId IS NULL AND heir IS NULL
           AND all(format IN [(n)-[:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file) | file.format]
                   WHERE format STARTS WITH 'rdf')
         RETURN row[0] AS old, row[1] AS new,

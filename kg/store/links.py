@@ -172,8 +172,8 @@ def still_waiting(tx: Transaction, files: Sequence[str]) -> list[tuple[str, int 
         MATCH (file:KgNode {uid: row})<-[support:IN_SET|ALSO_IN_SET]-()-[:HAS_REFERENCE]->(r)
         WHERE r.slot IS NOT NULL
         WITH file, support, r ORDER BY support.line, r.caption
-        RETURN file.path AS path, count(r) AS count, head(collect([support.line, r.slot,
-          r.target])) AS first
+        RETURN file.path AS path, count(r) AS count, head(collect([support.line, coalesce(r.role,
+          r.slot), r.target])) AS first
         """,
         files,
     )

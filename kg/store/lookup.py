@@ -55,7 +55,8 @@ def candidates(
         query = f"""
             CALL (row) {{
               {way}
-              WITH n, row WHERE row.label IN labels(n) AND NOT n:ObjectProperties AND NOT n:KgStore
+              WITH n, row WHERE row.label IN labels(n)
+                AND none(label IN labels(n) WHERE label IN ['ObjectProperties', 'KgStore'])
               RETURN n {"" if of_files else f"LIMIT {_MOST_CANDIDATES}"}
             }}
             RETURN row.index AS index, {OBJECT} AS object"""

@@ -78,7 +78,7 @@ def elect(tx: Transaction, uids: Iterable[str]) -> None:
         }}
         UNWIND CASE WHEN type(best) = 'IN_SET' THEN [] ELSE [best] END
                + [(n)-[other:IN_SET]->() WHERE other <> best | other] AS support
-        RETURN elementId(support) AS id,
+        RETURN row AS uid, elementId(support) AS id,
                CASE WHEN support = best THEN 'IN_SET'
                     WHEN support.mentioned IS NULL THEN 'ALSO_IN_SET'
                     ELSE 'MENTIONED_IN' END AS type
@@ -88,9 +88,10 @@ def elect(tx: Transaction, uids: Iterable[str]) -> None:
     for type in SUPPORT_TYPES:
         tx.each(
             f"""
-            MATCH (n)-[old]->(file) WHERE elementId(old) = row
+            MATCH (n:KgNode {{uid: row.uid}})-[old:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file)
+            USING INDEX n:KgNode(uid) WHERE elementId(old) = row.id
             CREATE (n)-[new:{type}]->(file) SET new = properties(old)
             DELETE old
             """,
-            [row["id"] for row in wrong if row["type"] == type],
+            [row for row in wrong if row["type"] == type],
         )

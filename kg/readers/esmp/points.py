@@ -10,11 +10,12 @@ from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 from kg.errors import InputError
-from kg.model.properties import parse_number
+from kg.model.properties import Integer, parse_number
 
 if TYPE_CHECKING:
     from kg.readers.esmp.tree import Element
 
+_POSITION = Integer()
 _DECIMALS = re.compile(r"[0-9.+\-eE \t\n]*")
 
 
@@ -50,9 +51,10 @@ class Points:
         stated = [text for name, text in leaves if name == "position"]
         if len(stated) != 1:
             raise InputError(f"a Point needs one position, and this has {len(stated)}", line)
-        if not re.fullmatch(r"[+-]?[0-9]{1,12}", stated[0]):
-            raise InputError(f"position: {stated[0]!r} is not a whole number", line)
-        position = int(stated[0])
+        try:
+            position: int = _POSITION.parse(stated[0])
+        except ValueError as error:
+            raise InputError(f"position: {error}", line) from None
         for name, text in leaves:
             if field := number_field(name):
                 try:

@@ -1,15 +1,16 @@
 """Elements named `role_Class.attribute` become links to areas, parties, units and the like."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from kg import codes, model
 from kg.model.properties import MAX_INDEXED_LENGTH, Code
 from kg.model.schema import Class, cached
 from kg.readers import graph
-from kg.readers.esmp.tree import Facts
+from kg.readers.esmp.tree import Facts, as_list
 from kg.records import Node, Records
 
 _MASTER_DATA: tuple[Class, ...] = (
@@ -35,6 +36,7 @@ _CLASSES = {cls.__name__.lower(): cls for cls in _MASTER_DATA + _SMALL}
 _PARTY_EDGES = {"sender": "SENT_BY", "receiver": "SENT_TO"}
 _ROLE = "marketRole.type"
 
+Group = tuple[tuple[str, str | tuple[str, ...]], ...]
 Stated = tuple[tuple[str, str], ...]
 
 
@@ -45,50 +47,71 @@ def qualifier_of(prefix: str) -> tuple[Class | None, str | None]:
     return _CLASSES.get(name.lower()), re.sub(r"_Measure(ment)?$", "", role) or None
 
 
+class _Link(NamedTuple):
+    node: Node
+    type: str
+    role: str | None
+    plays: str | None
+    """The market role of a party."""
+
+
 def link_qualifiers(records: Records, cls: Class, uid: str, facts: Facts) -> Facts:
     """Link a node to all that its facts name, and return the facts that no link holds."""
-    groups: dict[str, Facts] = {}
-    for key, fact in facts.items():
-        prefix, _, attribute = key.partition(".")
-        if attribute and qualifier_of(prefix)[0]:
-            groups.setdefault(prefix, {})[attribute] = fact
     rest, linked = dict(facts), set()
-    for prefix, group in groups.items():
-        target, role = qualifier_of(prefix)
-        assert target
-        if not (end := cls.associations().get(target.__name__)):
-            continue
-        held = set(group)
-        instances = list(_instances(group))
-        for stated in instances:
-            node, used = _node(target, stated)
-            held -= {attribute for attribute, _ in stated} - used
-            if node is None:
-                continue
+    for prefix, names in _qualifying(tuple(facts)):
+        group = tuple((attribute, _frozen(facts[name])) for name, attribute in names)
+        links, held = _links(cls, prefix, group)
+        for node, type, role, plays in links:
             records.add(node)
-            edge = end.type, role
-            if target is model.MarketParticipant and (code := dict(stated).get(_ROLE)):
-                graph.add_role(records, node, code)
-            if (
-                cls is model.MarketDocument
-                and target is model.MarketParticipant
-                and role in _PARTY_EDGES
-            ):
-                edge = _PARTY_EDGES[str(role)], dict(stated).get(_ROLE)
-                held |= {_ROLE} & set(group)
-            if (edge, node.uid) not in linked:
-                linked.add((edge, node.uid))
-                records.link(uid, edge[0], node.uid, role=edge[1])
-        # Lists keep in step with each other, so they stay or go together.
-        if len(instances) == 1 or (instances and held == set(group)):
-            for attribute in held:
-                del rest[f"{prefix}.{attribute}"]
+            if plays:
+                graph.add_role(records, node, plays)
+            if (type, role, node.uid) not in linked:
+                linked.add((type, role, node.uid))
+                records.link(uid, type, node.uid, role=role)
+        for name in held:
+            del rest[name]
     return rest
+
+
+def _frozen(fact: str | list[str]) -> str | tuple[str, ...]:
+    return fact if isinstance(fact, str) else tuple(fact)
+
+
+@cached
+def _qualifying(names: tuple[str, ...]) -> list[tuple[str, list[tuple[str, str]]]]:
+    """The names that belong to a qualifier, each with its attribute, by prefix."""
+    groups = defaultdict(list)
+    for name in names:
+        prefix, _, attribute = name.partition(".")
+        if attribute and qualifier_of(prefix)[0]:
+            groups[prefix].append((name, attribute))
+    return list(groups.items())
+
+
+@cached
+def _links(cls: Class, prefix: str, group: Group) -> tuple[list[_Link], list[str]]:
+    """The links for what stands behind one prefix, and the names of the facts that they hold."""
+    target, role = qualifier_of(prefix)
+    if not target or not (end := cls.associations().get(target.__name__)):
+        return [], []
+    is_party = target is model.MarketParticipant
+    direction = _PARTY_EDGES.get(role or "") if is_party and cls is model.MarketDocument else None
+    links, instances = [], list(_instances(dict(group)))
+    held = {attribute for attribute, _ in group}
+    for stated in instances:
+        node, used = _node(target, stated)
+        held -= dict(stated).keys() - used - ({_ROLE} if node and direction else set())
+        if node:
+            plays = dict(stated).get(_ROLE) or None if is_party else None
+            links.append(_Link(node, direction or end.type, plays if direction else role, plays))
+    # Lists keep in step with each other, so they stay or go together.
+    whole = len(instances) == 1 or len(held) == len(group)
+    return links, [f"{prefix}.{attribute}" for attribute in held] if whole else []
 
 
 def _instances(group: Facts) -> Iterator[Stated]:
     """What each of the objects behind one prefix states."""
-    lists = [fact for fact in group.values() if isinstance(fact, list)]
+    lists = [fact for fact in group.values() if isinstance(fact, tuple)]
     if len(lists) == len(group) and len({len(fact) for fact in lists}) == 1:
         for row in zip(*lists, strict=True):
             yield tuple((name, text) for name, text in zip(group, row, strict=True) if text)
@@ -96,7 +119,6 @@ def _instances(group: Facts) -> Iterator[Stated]:
         yield tuple((name, fact if isinstance(fact, str) else "") for name, fact in group.items())
 
 
-@cached
 def _node(cls: Class, stated: Stated) -> tuple[Node | None, frozenset[str]]:
     """The node for what is stated, and the attributes that it holds for good."""
     values: dict[str, Any] = {}
@@ -130,15 +152,20 @@ def _caption(cls: Class, values: dict[str, Any]) -> str:
     return ", ".join(words)[:MAX_INDEXED_LENGTH]
 
 
+def _named(facts: Facts, cls: Class, wanted: str) -> Iterator[tuple[str, Any]]:
+    """The role and one attribute of each qualifier of a class."""
+    for prefix, names in _qualifying(tuple(facts)):
+        target, role = qualifier_of(prefix)
+        if target is cls:
+            yield from (
+                (role or "", facts[name]) for name, attribute in names if attribute == wanted
+            )
+
+
 def units_in(facts: Facts) -> dict[str, str]:
     """A series' units by role, in lower case."""
-    units = {}
-    for key, fact in facts.items():
-        prefix, _, attribute = key.partition(".")
-        cls, role = qualifier_of(prefix)
-        if cls is model.Unit and attribute == "name" and isinstance(fact, str):
-            units[(role or "").lower()] = codes.unit_symbol(fact)
-    return units
+    units = _named(facts, model.Unit, "name")
+    return {role.lower(): codes.unit_symbol(code) for role, code in units if isinstance(code, str)}
 
 
 def unit_of(field: str, units: dict[str, str]) -> str:
@@ -159,10 +186,4 @@ def unit_of(field: str, units: dict[str, str]) -> str:
 
 def areas_in(facts: Facts) -> dict[str, str]:
     """The EIC codes of the areas that facts name, by role."""
-    areas = {}
-    for key, fact in facts.items():
-        prefix, _, attribute = key.partition(".")
-        cls, role = qualifier_of(prefix)
-        if cls is model.Domain and attribute == "mRID":
-            areas[role or ""] = fact if isinstance(fact, str) else "+".join(fact)
-    return areas
+    return {role: "+".join(as_list(eic)) for role, eic in _named(facts, model.Domain, "mRID")}

@@ -45,6 +45,7 @@ class SeriesBuilder:
         self.header = header
         self.listed = listed
         """The places of series that are entries in a list, and so have no Timeline."""
+        self._last: tuple[Facts | None, Node] | None = None
 
     def add(self, records: Records, item: Item, outer: Facts | None = None) -> str:
         """Add an item and all inside it. `outer` has the facts of the series around it."""
@@ -107,13 +108,21 @@ class SeriesBuilder:
                 "kg does not interpolate between them",
             )
         if has_values or timelines.keyed_by_id(item.name, properties.get("mRID"), header):
-            timeline = timelines.timeline_of(item, identifying, header)
+            timeline = self._timeline_of(item, identifying)
             properties["caption"] = properties.get("name") or timeline.properties["name"]
             if item.place not in self.listed:
                 graph.put_on_timeline(records, uid, properties, timeline)
         if has_values:
             bid = header.is_bid(item.name)
             add_market(records, uid, identifying | item.facts, spans, header, bid)
+
+    def _timeline_of(self, item: Item, identifying: Facts) -> Node:
+        """A document's series mostly follow one another on the same Timeline."""
+        by_id = timelines.keyed_by_id(item.name, item.text("mRID"), self.header)
+        facts = None if by_id else identifying | timelines.labels_of(item)
+        if facts is None or self._last is None or self._last[0] != facts:
+            self._last = facts, timelines.timeline_of(item, identifying, self.header)
+        return self._last[1]
 
     def _add_period(
         self, records: Records, series: str, period: Period, facts: Facts

@@ -16,9 +16,10 @@ BENCHMARKS = {
     "prices": loading.prices,
     "small": loading.small_documents,
     "scaling": loading.scaling,
-    "large": loading.large_documents,
+    "period": loading.long_period,
     "caiso": loading.caiso,
     "lineage": asking.lineage,
+    "bids": loading.many_bids,
 }
 
 

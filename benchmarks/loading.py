@@ -68,12 +68,14 @@ def scaling(bench: Bench) -> Iterator[Figure]:
         )
 
 
-def large_documents(bench: Bench) -> Iterator[Figure]:
-    for kind, make in (("one long period", inputs.large_prices), ("bids", inputs.large_bids)):
-        path = make(bench.folder / "large.xml", 200)
-        yield _within_memory(
-            bench, f"A {path.stat().st_size / 1e6:.0f} MB document of {kind}", path
-        )
+def long_period(bench: Bench) -> Iterator[Figure]:
+    path = inputs.large_prices(bench.folder / "large.xml", 200)
+    yield _within_memory(bench, "A 200 MB document with one period", path)
+
+
+def many_bids(bench: Bench) -> Iterator[Figure]:
+    path = inputs.large_bids(bench.folder / "large.xml", 200)
+    yield _within_memory(bench, "A 200 MB document with 183,000 bids", path)
 
 
 def caiso(bench: Bench) -> Iterator[Figure]:

@@ -210,7 +210,11 @@ class _Load:
 
         self._flush()
         self._wait()
-        self._count(*self._transact(work))
+        try:
+            self._count(*self._transact(work))
+        except DatabaseError as error:
+            hint = f"if {job.file.source.name} was too large for its heap, raise KG_HEAP"
+            raise DatabaseError(f"{error}; {hint}") from error
 
     def _transact(self, work: Callable[[Writer], list[File]]) -> list[File]:
         def transaction(tx: Transaction) -> list[File]:

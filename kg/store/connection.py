@@ -70,8 +70,9 @@ class Transaction:
         """Run a query for each `row`, in batches."""
         results: list[Row] = []
         for first in range(0, len(rows), _ROWS_PER_QUERY):
-            batch = rows[first : first + _ROWS_PER_QUERY]
+            batch = list(rows[first : first + _ROWS_PER_QUERY])
             results += self.stream(f"UNWIND $rows AS row\n{query}", parameters, rows=batch)
+            batch.clear()  # the driver holds on to parameters until the transaction ends
         return results
 
 

@@ -3,12 +3,12 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from typing import Any
 
 from kg.model import Period
 from kg.model.properties import Instant
 from kg.model.schema import Class, labels_of
-from kg.records import Edge, Node, Properties
+from kg.records import Edge, Node
 from kg.store.connection import Transaction, quoted
 
 Ids = dict[str, str]
@@ -26,28 +26,31 @@ def create_nodes(tx: Transaction, nodes: Iterable[Node]) -> Ids:
         by_class[node.cls].append(node)
     ids: Ids = {}
     for cls, group in by_class.items():
-        # The driver takes a hundred times as long to pack a time as to pack its text.
         times = [slot for slot, kind in cls.attributes().items() if isinstance(kind, Instant)]
-        parse = "".join(
-            f", n.{slot} = coalesce(datetime(row[1].{slot}), row[0].{slot})" for slot in times
-        )
-        query = (
-            f"CREATE (n{labels_of(cls)}) SET n = row[0]{parse} RETURN collect(elementId(n)) AS ids"
-        )
+        query = f"""
+            CREATE (n{labels_of(cls)}) SET n = row[0]
+            {"".join(f", n.{slot} = datetime(row[1][{i}])" for i, slot in enumerate(times))}
+            {"FOREACH (key IN keys(row[2]) | SET n[key] = range(1, row[2][key]))" * (cls is Period)}
+            RETURN collect(elementId(n)) AS ids"""
         batches = tx.each(query, [_packed(node, times) for node in group])
         created = (id for batch in batches for id in batch["ids"])
         ids.update(zip((node.uid for node in group), created, strict=True))
     return ids
 
 
-def _packed(node: Node, slots: list[str]) -> list[Properties]:
+def _packed(node: Node, slots: list[str]) -> list[Any]:
+    """Properties, then what is quicker sent otherwise: times as text, 1..n positions as n."""
     properties = {**node.properties, "uid": node.uid}
-    if node.cls is Period:
-        properties |= {k: v.tolist() for k, v in properties.items() if isinstance(v, array)}
-    times = {
-        s: properties.pop(s).isoformat() for s in slots if isinstance(properties.get(s), datetime)
-    }
-    return [properties, times]
+    times = [time.isoformat() if (time := properties.pop(slot, None)) else None for slot in slots]
+    counts = {}
+    for key, value in node.properties.items() if node.cls is Period else ():
+        if not isinstance(value, array):
+            continue
+        if value.typecode == "q" and value and value == array("q", range(1, len(value) + 1)):
+            counts[key] = len(properties.pop(key))
+        else:
+            properties[key] = value.tolist()
+    return [properties, times, counts]
 
 
 def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:

@@ -239,7 +239,9 @@ AWKWARD = [
     "a: #",
 ]
 TEXTS = st.text(max_size=12) | st.sampled_from(AWKWARD)
-TIMES = st.datetimes(datetime(1900, 1, 1), datetime(2200, 1, 1), timezones=st.just(UTC))  # noqa: DTZ001
+TIMES = st.datetimes(
+    *map(datetime.fromisoformat, ("1900-01-01", "2200-01-01")), timezones=st.just(UTC)
+)
 BY_TYPE = {
     properties.Text: TEXTS,
     properties.Number: st.floats(allow_nan=False, allow_infinity=False),
@@ -248,7 +250,9 @@ BY_TYPE = {
     properties.Day: st.dates(),
 }
 SCALARS = [*BY_TYPE.values(), st.integers(-(2**63), 2**63 - 1), st.floats()]
-NAMES = st.sampled_from(["a.b[2].c", "extra", "links", "Line.x", "cim:x", "_x5B_", "é `", "1"])
+NAMES = st.sampled_from(
+    ["a.b[2].c", "extra", "links", "Line.x", "cim:x", "_x5B_", "é `", "1", "<<"]
+)
 EXTRAS = st.dictionaries(NAMES, st.one_of(*SCALARS, *(st.lists(s, max_size=3) for s in SCALARS)))
 
 

@@ -1,7 +1,7 @@
 """One document, in two passes: its uid depends on all its content, and its series' on that."""
 
 import pickle
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from hashlib import blake2b
@@ -34,12 +34,12 @@ _FAULT = "999"
 def read_document(root: Element, children: Iterator[Element]) -> Iterator[Records]:
     records = Records(about_file=present({"namespace": root.namespace}))
     top = Element(root.name, root.line)
-    digests: list[tuple[str, bytes]] = []
+    digests: dict[str, bytearray] = defaultdict(bytearray)
     seen = Counter[str]()
     overlaps = _Overlaps()
     with SpooledTemporaryFile(max_size=16 * limits.MB) as spool:
         for child in children:
-            digests.append((child.name, child.fingerprint()))
+            digests[child.name] += child.fingerprint()
             if is_item(child):
                 seen[child.name] += 1
                 item = _read_series(child, seen[child.name], records.warnings)
@@ -49,8 +49,7 @@ def read_document(root: Element, children: Iterator[Element]) -> Iterator[Record
                 top.children.append(child)
         if root.points:
             raise InputError("a Point stands outside any series", root.points.lines[0])
-        digests.sort(key=lambda digest: digest[0])
-        content = blake2b(b"".join(digest for _, digest in digests)).hexdigest()
+        content = blake2b(b"".join(digests[name] for name in sorted(digests))).hexdigest()
         header = _add_document(records, read_item(top, "", records.warnings), content)
         builder = SeriesBuilder(header, overlaps.listed(header))
         spool.seek(0)

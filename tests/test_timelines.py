@@ -98,7 +98,7 @@ def test_a_correction_under_a_new_id_replaces_only_what_it_covers(kb, load, capl
     assert numbers(kb.values(timeline)) == [10, 25, 30]
     assert numbers(kb.values(timeline, as_of="2026-01-15T00:00Z")) == [10, 20, 30]
     assert "1 later document left out" in caplog.text
-    assert numbers(kb.values(timeline, replaced=True)) == [20]
+    assert kb.values(timeline, replaced=True) == kb.values(timeline, as_of="2026-01-15")[1:2]
     assert changes(kb, timeline) == ["new", "changed"]
 
 

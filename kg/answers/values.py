@@ -1,8 +1,9 @@
 """The values of a Timeline, a series, a document or a file."""
 
 import logging
+from bisect import bisect_left
 from collections.abc import Iterable
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from kg import limits, model
@@ -86,26 +87,27 @@ def values(
 def replaced_values(
     tx: Transaction, subject: Subject, window: Span, as_of: datetime | None
 ) -> list[Row]:
-    """Values that were once stated on a Timeline, or by a series on one, and no longer hold."""
+    """Values that were once stated on a Timeline, and no longer hold."""
     if not subject.is_a(model.Timeline):
         return []
     said = [s for s in _on_timeline(tx, subject, window) if known_at(as_of)(s.version)]
     held = [block for _, block in in_force(said, known_at(as_of)).held]
-    stated = [block for s in said if not s.version.cancels for block in s.blocks]
-    return [
-        {
-            "start": d.start,
-            "end": d.end,
-            "field": d.field,
-            "value": value,
-            "unit": None,
-            "series": None,
-            "document": None,
-            "file": None,
-        }
-        for d in differences(stated, held)
-        for value in d.old
-    ]
+    held.sort(key=lambda block: block.start)
+    starts, longest = (
+        [block.start for block in held],
+        max((b.end - b.start for b in held), default=timedelta()),
+    )
+    rows = []
+    for statement in (s for s in said if s.blocks and not s.version.cancels):
+        first, last = statement.span
+        near = held[bisect_left(starts, first - longest) : bisect_left(starts, last)]
+        of_field = {block.field: block for block in statement.blocks}
+        rows += [
+            _row(_origin(statement), of_field[d.field]._replace(value=value), d.start, d.end)
+            for d in differences(statement.blocks, near)
+            for value in d.old
+        ]
+    return _sorted(rows)
 
 
 def _on_timeline(tx: Transaction, timeline: Subject, window: Span) -> list[Statement]:

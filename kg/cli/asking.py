@@ -101,7 +101,10 @@ def values(
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """List the values in force on a Timeline, or those of a series, document or file."""
+    """List values over time.
+
+    Of a Timeline, those in force. Of a series, a run, a document or a file, its own.
+    """
     from kg.cli import output, views
 
     if plot and format is not Format.table:
@@ -138,7 +141,7 @@ def values(
 
 @command("kg history METER-0314")
 def history(ref: Ref, format: FormatOption = Format.table) -> None:
-    """List the versions of a Timeline, document, planned market or object."""
+    """List the versions of a Timeline, document or other object."""
     from kg.cli import output, views
 
     with open_base() as base:
@@ -247,7 +250,10 @@ def cypher(
     ] = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """Run Cypher. A parameter is JSON if it reads as JSON, and text otherwise."""
+    """Run Cypher, read-only unless --write.
+
+    A parameter is JSON if it reads as JSON, and text otherwise.
+    """
     from kg.cli import output
 
     given = {name: _json_or_text(value) for name, value in named(param, "K=V").items()}

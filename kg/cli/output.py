@@ -22,8 +22,9 @@ Row = Mapping[str, Any]
 View = Callable[[Any], Row]
 """Turns a row into the columns that a table shows."""
 
+_WORD = re.compile(r"\d{4}-\d\d-\d\d \S+|\S+")  # a time is not broken either
 _GAP = "  "
-_NARROWEST_COLUMN = 14
+_NARROWEST_COLUMN = 12
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
 
 
@@ -79,6 +80,15 @@ def cell(value: Any) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
+def moment(value: datetime | None) -> str:
+    """A time as people write it: `2026-03-13 12:45Z`."""
+    return re.sub(r"(?<=T\d\d:\d\d):00(?!\.)|\.\d+", "", cell(value)).replace("T", " ")
+
+
+def _shown(value: Any) -> str:
+    return terminal.printable(moment(value) if isinstance(value, datetime) else cell(value))
+
+
 def print_csv(rows: Sequence[Row], columns: Sequence[str] = ()) -> None:
     columns = list(dict.fromkeys(column for row in rows for column in row)) or columns
     writer = csv.writer(sys.stdout, lineterminator="\n")
@@ -105,7 +115,7 @@ def print_table(rows: Sequence[Row]) -> None:
     ]
     columns = columns or list(rows[0])
     header = [terminal.printable(column) for column in columns]
-    cells = [[terminal.printable(cell(row.get(column))) for column in columns] for row in rows]
+    cells = [[_shown(row.get(column)) for column in columns] for row in rows]
     numeric = [all(type(row.get(c)) in (int, float, type(None)) for row in rows) for c in columns]
     widths = _fitted([header, *cells], terminal.width())
     if widths is None:
@@ -130,7 +140,7 @@ def _fitted(lines: list[list[str]], room: int | None) -> list[int] | None:
     if excess <= 0:
         return widths
     longest_words = [
-        max((len(word) for text in set(column) for word in text.split()), default=1)
+        max((len(word) for text in set(column) for word in _WORD.findall(text)), default=1)
         for column in columns
     ]
     floors = [

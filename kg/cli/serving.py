@@ -87,7 +87,7 @@ def browse(
         bool, typer.Option("--open/--no-open", help="With --no-open, only print the address.")
     ] = True,
 ) -> None:
-    """Open Neo4j Browser, with a guide and a style made for this graph."""
+    """Open Neo4j Browser, with a guide to this graph."""
     with open_base() as base:
         page = base.browse(ref, open=open)
     terminal.say(page["url"])

@@ -33,7 +33,7 @@ def lineage(
     as_of: AsOf = None,
     format: FormOption = Form.tree,
 ) -> None:
-    """Show where something came from: series, documents, senders, runs and files."""
+    """Show where something came from, down to file and line."""
     with open_base() as base:
         _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of), format)
 

@@ -1,26 +1,19 @@
 """What the table form of each answer shows. JSON and CSV always have everything."""
 
-import re
 from collections.abc import Sequence
-from datetime import datetime
 from itertools import groupby
 from typing import Any
 
 from kg import codes
 from kg.answers.facts import in_words
 from kg.cli import output, terminal
-from kg.cli.output import Row, cell
+from kg.cli.output import Row, cell, moment
 from kg.model import ExternalObject
 from kg.model.schema import CLASSES
 from kg.store.objects import short_place
 
 _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
-
-
-def moment(value: datetime | None) -> str:
-    """A time as people write it: `2026-03-13 12:45Z`."""
-    return re.sub(r":00(?=Z|[+-])|\.\d+", "", cell(value)).replace("T", " ")
 
 
 def count(number: int, noun: str) -> str:
@@ -66,13 +59,10 @@ def _change(slot: str, old: Any, new: Any) -> str:
 
 
 def print_diff(rows: Sequence[Row]) -> None:
-    for series, group in groupby(rows, key=lambda row: (row["series"], bool(row["start"]))):
-        terminal.say(terminal.printable(series[0] or "Attributes"))
-        shown = [
-            dict(row) | {"series": None, "start": moment(row["start"]), "end": moment(row["end"])}
-            for row in group
-        ]
-        output.print_table(shown)
+    for (series, timed), group in groupby(rows, lambda row: (row["series"], bool(row["start"]))):
+        kind = "Values" if timed else "Attributes"
+        terminal.say(terminal.printable(f"{kind} of {series}" if series else kind))
+        output.print_table([{**row, "series": None} for row in group])
         print()
 
 

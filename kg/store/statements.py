@@ -47,23 +47,26 @@ class State:
 
 
 def describe_change(what: str, change: Change) -> str:
+    steps = (_describe_slot(slot, change) for slot in change.old)
+    return f"{what}: {'; '.join(steps)} (see `kg history`)"
+
+
+def _describe_slot(slot: str, change: Change) -> str:
     def shown(value: Any) -> str:
-        text = iso(value) if isinstance(value, datetime) else repr(value)
+        if isinstance(value, list):
+            text = ", ".join(map(repr, value[:20]))
+        else:
+            text = iso(value) if isinstance(value, datetime) else repr(value)
         return "nothing" if value is None else text if len(text) <= 60 else f"{text[:57]}..."
 
-    expected = change.statement.declaration.expected
-    steps = (
-        "its values were replaced"
-        if slot == "Period"
-        else f"{slot} changed from {shown(old)} to {shown(change.new.get(slot))}"
-        + (
-            f" (the file expected {shown(expected[slot])})"
-            if expected.get(slot, old) != old
-            else ""
-        )
-        for slot, old in change.old.items()
-    )
-    return f"{what}: {'; '.join(steps)} (see `kg history`)"
+    old, new = change.old[slot], change.new.get(slot)
+    if slot == "Period":
+        return "its values were replaced"
+    if isinstance(old, list) and new is None:
+        return f"{slot} lost {shown(old)}"
+    expected = change.statement.declaration.expected.get(slot, old)
+    surprise = "" if expected == old else f" (the file expected {shown(expected)})"
+    return f"{slot} changed from {shown(old)} to {shown(new)}{surprise}"
 
 
 def encode(at: datetime, declaration: Declaration) -> str:

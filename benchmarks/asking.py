@@ -14,10 +14,10 @@ _QUESTIONS = 300
 
 # Families of 100 series in layers. Each rests on two of the layer below, and all of a family
 # lie between its first series and its last. All share one set and one unit, as dense nodes do.
+_SHARED = "CREATE (:KgNode:DataSet:InstanceSet {uid: 'set'}), (:KgNode:Unit {uid: 'unit'})"
 _FAMILIES = """
-MERGE (set:KgNode:DataSet:InstanceSet {uid: 'set'})
-MERGE (unit:KgNode:Unit {uid: 'unit'})
-WITH set, unit UNWIND range($first, $last - 1) AS family
+MATCH (set:KgNode {uid: 'set'}), (unit:KgNode {uid: 'unit'})
+UNWIND range($first, $last - 1) AS family
 CALL (set, unit, family) {
   UNWIND range(0, 99) AS i
   CREATE (unit)<-[:HAS_UNIT]-(s:KgNode:IdentifiedObject:TimeSeries:Series
@@ -42,6 +42,7 @@ app()
 
 def lineage(bench: Bench) -> Iterator[Figure]:
     bench.empty()
+    bench.kb.cypher(_SHARED, write=True)
     slowest: dict[str, list[float]] = {"lineage": [], "impact": []}
     first = 0
     for families in (10_000 // _FAMILY, 1_000_000 // _FAMILY):

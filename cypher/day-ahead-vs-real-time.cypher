@@ -1,7 +1,7 @@
 // How do CAISO's day-ahead and real-time prices compare at a node, hour by hour?
 // Real-time prices are means over the hour. The spread is the finer of them minus day-ahead.
 // $node: a Pnode's uid
-// $day: a trading day such as 2026-03-14, or null for all
+// $day: a date, the trading day, or null for all
 // $asOf: a time after which documents are left out, or null for none
 MATCH (node:KgNode {uid: $node})<-[:AT_PNODE]-(series:KgNode {dataItem: 'LMP_PRC'}),
       (series)-[:RESULT_OF]->(run), (series)-[:IN_DOCUMENT]->(document)

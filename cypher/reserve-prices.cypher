@@ -1,5 +1,5 @@
 // What did CAISO's reserve and regulation products clear at on a day?
-// $day: a trading day such as 2026-03-14
+// $day: a date, the trading day
 // $region: a Domain's uid, or null for all
 // $asOf: a time after which documents are left out, or null for none
 MATCH (run:KgNode:MarketRun) WHERE date(run.marketStartTime) = date($day)

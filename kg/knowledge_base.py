@@ -27,6 +27,7 @@ from kg.rows import Rows
 from kg.server import LocalServer
 from kg.store import format, ogm, unload
 from kg.store.connection import Database, Row, Settings, Transaction
+from kg.store.objects import OBJECT_KEYS
 from kg.times import BEGINNING, END, to_instant, zone_named
 
 T = TypeVar("T")
@@ -129,7 +130,8 @@ class KnowledgeBase:
     ) -> Rows:
         """Objects by words, class and slot values. A `limit` of 0 is none."""
         return Rows(
-            self._database.read(lambda tx: search.find(tx, text, class_, where or {}, limit))
+            self._database.read(lambda tx: search.find(tx, text, class_, where or {}, limit)),
+            OBJECT_KEYS,
         )
 
     def show(self, ref: Ref) -> Row:
@@ -199,7 +201,9 @@ class KnowledgeBase:
     def stale(self, *, as_of: Time = None) -> Rows:
         """Results that rest on changed, cancelled or rerun data, with `cause` and `chain`."""
         moment = _time(as_of)
-        return Rows(self._database.read(lambda tx: staleness.stale(tx, moment)))
+        return Rows(
+            self._database.read(lambda tx: staleness.stale(tx, moment)), (*OBJECT_KEYS, "cause")
+        )
 
     def validate(self) -> Rows:
         """Errors and warnings about the whole graph."""

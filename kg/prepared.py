@@ -1,13 +1,13 @@
 """The prepared queries in `cypher/`.
 
 A file starts with comment lines: the question, then `$name: description` for each parameter.
-A description says `a Class's uid`, `a time` or `a number` if the value is not text, and
+A description says `a Class's uid`, `a time`, `a date` or `a number` if the value is not text, and
 `or null` if it may be left out. A column named `graph` is what Neo4j Browser draws.
 """
 
 import re
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from difflib import get_close_matches
 from functools import cache
 from itertools import takewhile
@@ -81,6 +81,8 @@ def literal(value: Any) -> str:
         return "null" if value is None else str(value).lower()
     if isinstance(value, datetime):
         return f"datetime('{iso(value)}')"
+    if isinstance(value, date):
+        return f"date('{value}')"
     # Cypher reads \u escapes before anything else, so quotes and backslashes need their own.
     escaped = (
         str(value)

@@ -174,6 +174,8 @@ def test_later_values_of_a_series_replace_the_earlier(kb, write):
         write("a.yaml", text.format("[1, null, 3]")), later := write("b.yaml", text.format("[4]"))
     )
     assert [(row["value"], row["file"]) for row in kb.values("s")] == [(4, str(later))]
+    assert numbers(kb.values("a.yaml")) == [1, 3]
+    assert [row["difference"] for row in kb.diff("a.yaml", later) if row["start"]] == [3, None]
     kb.unload(later)
     assert [(row["start"].hour, row["value"]) for row in kb.values("s")] == [(0, 1), (2, 3)]
 

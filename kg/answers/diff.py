@@ -11,7 +11,7 @@ from kg.answers import statements
 from kg.answers.in_force import ALL_TIME, differences, in_force, known_at
 from kg.answers.overview import stated_attributes
 from kg.answers.subject import Subject
-from kg.answers.values import series_in
+from kg.answers.values import own_curves, series_in
 from kg.curves import Block
 from kg.model.schema import class_of, slot_for
 from kg.records import Properties
@@ -39,7 +39,7 @@ def diff(tx: Transaction, old: Subject, new: Subject) -> list[Row]:
     """A row for each attribute, link or interval that differs, with the series that it is of."""
     rows = list(_attribute_rows(None, *(_own_facts(tx, side) for side in (old, new))))
     for before, after in _paired(_quantities(tx, old), _quantities(tx, new)):
-        caption = (after or before or _Quantity("", None, {})).caption
+        caption = " → ".join(dict.fromkeys(side.caption for side in (before, after) if side))
         if not (before and after):
             rows.append(
                 _row(
@@ -121,7 +121,7 @@ def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:
         return {}
     series = series_in(tx, subject)
     uids = [row["uid"] for row in series]
-    facts, curves = _facts(tx, uids), statements.curves_of(tx, uids)
+    facts, curves = _facts(tx, uids), own_curves(tx, subject, series)
     quantities: dict[str, _Quantity] = {}
     for row in series:
         first = _Quantity(row["caption"], row["mRID"], facts[row["uid"]])

@@ -1,5 +1,6 @@
 """Running prepared queries and users' own Cypher."""
 
+import logging
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -9,10 +10,14 @@ import neo4j
 from kg import model
 from kg.answers.subject import subject_of
 from kg.errors import KgError, UsageError
-from kg.model.properties import Instant, Number
+from kg.model.properties import Attribute, Day, Instant, Number
 from kg.model.schema import CLASSES
 from kg.prepared import Prepared
 from kg.store.connection import Database, Row, Transaction, plain
+
+log = logging.getLogger("kg")
+
+_KINDS: dict[str, Attribute[Any]] = {"a time": Instant(), "a number": Number(), "a date": Day()}
 
 
 def arguments(
@@ -37,13 +42,7 @@ def _argument(tx: Transaction, name: str, description: str, value: Any) -> Any:
     if of_class := re.match(r"an? (\w+)'s? uid", description):
         cls = CLASSES.get(of_class[1], model.KgNode)
         return subject_of(tx, str(value), cls, any_revision="any revision" in description).uid
-    kind = (
-        Instant()
-        if description.startswith("a time")
-        else Number()
-        if description.startswith("a number")
-        else None
-    )
+    kind = next((kind for words, kind in _KINDS.items() if description.startswith(words)), None)
     try:
         return (
             value
@@ -68,7 +67,12 @@ def run_cypher(database: Database, text: str, parameters: Row, write: bool) -> l
     with database.session(neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS) as session:
         if not write and not re.match(r"(?i)\s*(explain|profile)\b", text):
             _check_read_only(session.run(f"EXPLAIN {text}", parameters).consume())
-        return [plain(dict(record)) for record in session.run(text, parameters)]
+        result = session.run(text, parameters)
+        rows = [plain(dict(record)) for record in result]
+        counters = vars(result.consume().counters).items()
+    if done := [f"{name.replace('_', ' ')}: {n:,}" for name, n in counters if name[0] != "_" and n]:
+        log.info("%s", ", ".join(done).capitalize())
+    return rows
 
 
 def _check_read_only(summary: neo4j.ResultSummary) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from kg import model
 from kg.errors import UsageError
 from kg.model.properties import Boolean, Day, Instant, Number
-from kg.model.schema import Class, class_named, slot_named
+from kg.model.schema import CLASSES, Class, class_named, slot_named
 from kg.store import lookup
 from kg.store.connection import Row, Transaction
 from kg.store.objects import OBJECT, as_object
@@ -105,7 +105,8 @@ def _condition(
         slot = slot_named(cls, slot)
     except ValueError as error:
         # Unknown elements, and the slots of narrower classes, are properties too.
-        if cls is not model.KgNode and slot not in tx.column("CALL db.propertyKeys()"):
+        of_any = cls is model.KgNode and any(slot in each.attributes() for each in CLASSES.values())
+        if not of_any and slot not in tx.column("CALL db.propertyKeys()"):
             raise UsageError(str(error)) from None
     if end := cls.associations().get(slot):
         parameters[key] = [found["uid"] for found in lookup.named(tx, str(value), end.target)]

@@ -12,6 +12,7 @@ from kg.answers.in_force import ALL_TIME, Span, Statement, differences, in_force
 from kg.answers.subject import Subject
 from kg.curves import Block, Curve
 from kg.errors import KgError, UsageError
+from kg.store import master
 from kg.store.connection import Row, Transaction
 from kg.times import iso
 
@@ -55,6 +56,29 @@ def series_in(tx: Transaction, subject: Subject) -> list[Row]:
     )
 
 
+def own_curves(tx: Transaction, subject: Subject, series: list[Row]) -> dict[str, list[Curve]]:
+    """The periods of a subject's series. A file's are those it stated, even if since replaced."""
+    curves = statements.curves_of(tx, {row["uid"] for row in series})
+    declared = {row["uid"] for row in series if not row["document"]}
+    if not (declared and subject.is_a(model.InstanceSet)):
+        return curves
+    rows = tx.each(
+        """
+        MATCH (file:KgNode {uid: row})<-[:IN_SET|ALSO_IN_SET]-(period:Period)
+        RETURN period {.*, file: file.path} AS period
+        """,
+        subject.current,
+    )
+    periods = {row["period"]["uid"]: row["period"] for row in rows}
+    for uid, stored in master.read(tx, declared).items():
+        ours = (c.statement for c in stored.state.changes if c.statement.source in subject.current)
+        stated = [link.ref for statement in ours for link in statement.declaration.links]
+        refs = dict.fromkeys([*stated, *(curve.period["uid"] for curve in curves[uid])])
+        curve_type = stored.properties.get("curveType")
+        curves[uid] = [Curve(periods[ref], curve_type) for ref in refs if ref in periods]
+    return curves
+
+
 def values(
     tx: Transaction, subject: Subject, window: Span, as_of: datetime | None, stated: bool
 ) -> list[Row]:
@@ -65,7 +89,9 @@ def values(
             {row["document"] for row in found} - {row["document"] for row in known}, as_of
         )
         origins = [Origin(row["uid"], row["document"], row["file"]) for row in known]
-        return _own_values(tx, origins, window, stated)
+        if as_of and not all(origin.document for origin in origins):
+            log.warning("declared values have no creation time, so they are shown as they are now")
+        return _own_values(origins, own_curves(tx, subject, known), window, stated)
     said = _on_timeline(tx, subject, window)
     _note_left_out(
         {v.uid for s in said for v in (s.version, *s.revisions) if not known_at(as_of)(v)}, as_of
@@ -127,8 +153,9 @@ def _note_left_out(documents: set[str], as_of: datetime | None) -> None:
         log.info("As of %s: %d later document%s left out.", iso(as_of), len(documents), plural)
 
 
-def _own_values(tx: Transaction, origins: list[Origin], window: Span, stated: bool) -> list[Row]:
-    curves = statements.curves_of(tx, {origin.series for origin in origins})
+def _own_values(
+    origins: list[Origin], curves: dict[str, list[Curve]], window: Span, stated: bool
+) -> list[Row]:
     pairs = [
         (origin._replace(file=curve.period["file"]) if curve.period["file"] else origin, curve)
         for origin in origins

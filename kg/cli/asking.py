@@ -134,9 +134,7 @@ def values(
     elif rows and format is Format.table:
         views.print_values(rows)
     else:
-        output.emit(
-            rows, format, empty="No values; `kg history` shows whether they were cancelled."
-        )
+        output.emit(rows, format, empty="No values.")
 
 
 @command("kg history METER-0314")

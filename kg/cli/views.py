@@ -1,6 +1,7 @@
 """What the table form of each answer shows. JSON and CSV always have everything."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from itertools import groupby
 from typing import Any
 
@@ -99,8 +100,8 @@ def print_values(rows: Sequence[Row]) -> None:
 
 
 def _end(row: Row) -> str:
-    start, end = moment(row["start"]), moment(row["end"])
-    return end[11:] if start[:10] == end[:10] else end
+    short = row["start"] and row["end"] - row["start"] < timedelta(hours=23)
+    return moment(row["end"])[11:] if short else moment(row["end"])
 
 
 def print_object(shown: Row) -> None:

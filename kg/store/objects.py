@@ -11,6 +11,8 @@ OBJECT = """[labels(n), n.uid, n.mRID, n.name, n.caption, n.cimClass, n.inferred
              head([(n)-[s:IN_SET]->() | s.line])]"""
 """A Cypher expression over `n` that `as_object` reads."""
 
+OBJECT_KEYS = ("uid", "class", "mRID", "name", "caption", "file", "line", "inferredBy")
+
 
 def as_object(values: list[Any]) -> Row:
     labels, uid, mrid, name, caption, cim_class, inferred_by, file, line = values

@@ -61,7 +61,7 @@ def _describe_slot(slot: str, change: Change) -> str:
 
     old, new = change.old[slot], change.new.get(slot)
     if slot == "Period":
-        return "its values were replaced"
+        return "its values were replaced, so check what `kg impact` lists"
     if isinstance(old, list) and new is None:
         return f"{slot} lost {shown(old)}"
     expected = change.statement.declaration.expected.get(slot, old)

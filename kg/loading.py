@@ -26,7 +26,7 @@ Paths = Iterable[str | os.PathLike[str]]
 Progress = Callable[[int, int], None]
 """Called with the number of files done, and of all."""
 
-_BATCH_WEIGHT = 25_000
+_BATCH_WEIGHT = 12_000
 _LOOK_AHEAD_FILES = 500
 _LOOK_AHEAD_BYTES = 16 * limits.MB
 _WARNINGS_PER_FILE = 10

@@ -10,6 +10,8 @@ from kg.cli import terminal
 from kg.cli.app import AsOf, Format, FormatOption, Ref, command, named, open_base
 from kg.errors import UsageError
 
+_CAPTIONS = "MATCH (n:KgNode) WHERE n.uid IN $uids RETURN collect([n.uid, n.caption]) AS names"
+
 Parameters = Annotated[
     list[str] | None, typer.Option("--param", "-p", metavar="K=V", help="A parameter.")
 ]
@@ -114,6 +116,8 @@ def values(
         rows = base.values(ref, stated=stated, **window)
         replaced = base.values(ref, replaced=True, **window) if plot else []
         title = base.show(ref)["caption"] if plot else ""
+        series = {row["series"] for row in rows} if format is Format.table else set()
+        names = dict(base.cypher(_CAPTIONS, {"uids": list(series)})[0]["names"])
     if plot and (rows or replaced):
         from kg import pictures
         from kg.times import zone_named
@@ -132,7 +136,7 @@ def values(
             end="",
         )
     elif rows and format is Format.table:
-        views.print_values(rows)
+        views.print_values(rows, names)
     else:
         output.emit(rows, format, empty="No values.")
 

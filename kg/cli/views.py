@@ -1,6 +1,6 @@
 """What the table form of each answer shows. JSON and CSV always have everything."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from itertools import groupby
 from typing import Any
@@ -67,7 +67,7 @@ def print_diff(rows: Sequence[Row]) -> None:
         print()
 
 
-def print_values(rows: Sequence[Row]) -> None:
+def print_values(rows: Sequence[Row], names: Mapping[str, str]) -> None:
     """Sources are footnotes, so that a row fits a line."""
     sources = {
         uid: number
@@ -92,7 +92,8 @@ def print_values(rows: Sequence[Row]) -> None:
         [
             (
                 f"[{sources[uid]}]",
-                f"series {uid} in {short_place({'file': row['file']}) or 'an edit'}",
+                f"{names.get(uid, 'Series')} ({uid[:8]}) in "
+                f"{short_place({'file': row['file']}) or 'an edit'}",
             )
             for uid, row in origins.items()
         ]

@@ -65,6 +65,7 @@ class Bench:
         """The whole `kg load` process, into an empty database."""
         self.empty()
         environment = {name: value for name, value in os.environ.items() if "NEO4J" not in name}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed kg has its bytecode
         command = [sys.executable, "-c", _KG, "load", str(path)]
         start = time.perf_counter()
         done = subprocess.run(

@@ -20,7 +20,6 @@ OPTIONS = (
     "-Dio.netty.tryReflectionSetAccessible=true",
     "-XX:+UseParallelGC",  # throughput matters more to bulk writes than short pauses do
     "-XX:InitialRAMPercentage=2",
-    "-XX:NewRatio=6",  # a large file's transaction lives in the old generation
     # Every jar's checksum is verified already.
     "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",

@@ -3,11 +3,13 @@
 import pickle
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import closing
 from datetime import datetime
 from hashlib import blake2b
-from tempfile import SpooledTemporaryFile
+from tempfile import TemporaryFile
+from typing import IO
 
-from kg import codes, limits, model
+from kg import codes, model
 from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.model.properties import Instant, parse_number
@@ -28,6 +30,7 @@ from kg.records import Claim, Node, Properties, Records, present
 from kg.times import parse_step
 
 _PART_WEIGHT = 20_000
+_SERIES_IN_MEMORY = 2000
 _FAULT = "999"
 
 
@@ -37,14 +40,14 @@ def read_document(root: Element, children: Iterator[Element]) -> Iterator[Record
     digests: dict[str, bytearray] = defaultdict(bytearray)
     seen = Counter[str]()
     overlaps = _Overlaps()
-    with SpooledTemporaryFile(max_size=16 * limits.MB) as spool:
+    with closing(_Shelf()) as shelf:
         for child in children:
             digests[child.name] += child.fingerprint()
             if is_item(child):
                 seen[child.name] += 1
                 item = _read_series(child, seen[child.name], records.warnings)
                 overlaps.note(item, {})
-                pickle.dump(item, spool)
+                shelf.put(item)
             else:
                 top.children.append(child)
         if root.points:
@@ -52,9 +55,7 @@ def read_document(root: Element, children: Iterator[Element]) -> Iterator[Record
         content = blake2b(b"".join(digests[name] for name in sorted(digests))).hexdigest()
         header = _add_document(records, read_item(top, "", records.warnings), content)
         builder = SeriesBuilder(header, overlaps.listed(header))
-        spool.seek(0)
-        for _ in range(seen.total()):
-            item = pickle.load(spool)
+        for item in shelf:
             try:
                 builder.add(records, item)
             except (OverflowError, ValueError):
@@ -71,6 +72,33 @@ def _read_series(element: Element, number: int, warnings: Warnings) -> Item:
         period, element = element, Element("TimeSeries", element.line)
         element.children = [period]
     return read_item(element, place, warnings)
+
+
+class _Shelf:
+    """Holds the series between the passes: the first in memory, and any more in a file."""
+
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self.file: IO[bytes] | None = None
+        self.filed = 0
+
+    def put(self, item: Item) -> None:
+        if len(self.items) < _SERIES_IN_MEMORY:
+            self.items.append(item)
+            return
+        self.file = self.file or TemporaryFile()  # noqa: SIM115 - `close` closes it
+        pickle.dump(item, self.file)
+        self.filed += 1
+
+    def __iter__(self) -> Iterator[Item]:
+        yield from self.items
+        if self.file:
+            self.file.seek(0)
+            yield from (pickle.load(self.file) for _ in range(self.filed))
+
+    def close(self) -> None:
+        if self.file:
+            self.file.close()
 
 
 class _Overlaps:

@@ -1,10 +1,10 @@
 """One tree of elements for XML and JSON, whatever their prefixes, spacing and wrappers."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import blake2b
-from itertools import chain
-from operator import attrgetter
+from itertools import chain, dropwhile, islice
+from operator import attrgetter, is_not
 from typing import Any
 
 from lxml import etree
@@ -20,7 +20,7 @@ Facts = dict[str, Any]
 """Text, or a list of texts, by dotted element name."""
 
 _local_name = lru_cache(maxsize=4096)(xml.local_name)
-_by_name, _tag, _text, _line = map(attrgetter, ("name", "tag", "text", "sourceline"))
+_by_name, _text, _line = map(attrgetter, ("name", "text", "sourceline"))
 _HAS_DETAIL = etree.XPath("boolean(*/*/* | */@* | */*/@*)")
 _FEW = 8
 
@@ -203,16 +203,13 @@ def _add_children(parent: Element, nodes: list[xml.XmlElement], depth: int) -> N
 
 def _add_like_points(period: Element, points: list[xml.XmlElement]) -> bool:
     """Take points column by column, ten times as fast, if all have the same plain children."""
-    if _common_name(points) != "Point" or len(set(map(len, points))) > 1:
+    parent, width = points[0].getparent(), len(points[0])
+    if _common_name(parent, points) != "Point" or len(set(map(len, points))) > 1:
         return False
-    if _HAS_DETAIL(points[0].getparent()):
-        return False
-    width, leaves = len(points[0]), list(chain.from_iterable(points))
-    columns = {}
-    for index in range(width):
-        column = leaves[index::width]
-        columns[_common_name(column) or ""] = list(map(_text, column))
-    if "" in columns or len(columns) < width:
+    leaves = list(chain.from_iterable(points))
+    by_name = (leaves[index::width] for index in range(width))
+    columns = {_common_name(parent, column) or "": list(map(_text, column)) for column in by_name}
+    if "" in columns or len(columns) < width or _HAS_DETAIL(parent):
         return False
     gathered = period.points or Points()
     if taken := gathered.add_columns(columns, map(_line, points)):
@@ -220,6 +217,8 @@ def _add_like_points(period: Element, points: list[xml.XmlElement]) -> bool:
     return taken
 
 
-def _common_name(nodes: list[xml.XmlElement]) -> str | None:
-    tags = set(map(_tag, nodes))
-    return _local_name(tag) if len(tags) == 1 and isinstance(tag := tags.pop(), str) else None
+def _common_name(ancestor: xml.XmlElement, nodes: list[xml.XmlElement]) -> str | None:
+    """The name that nodes share. lxml compares tags far faster than it hands them out."""
+    tag = nodes[0].tag
+    alike = list(islice(dropwhile(partial(is_not, nodes[0]), ancestor.iter(tag)), len(nodes)))
+    return _local_name(tag) if isinstance(tag, str) and alike == nodes else None

@@ -28,8 +28,6 @@ def no_real_settings(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
         patch.delenv("COLUMNS", raising=False)
-        # Short-lived servers warm up twice as fast without the optimising compiler.
-        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
         patch.setenv("KG_HOME", str(tmp_path_factory.mktemp("unused-home")))
         yield
 

@@ -11,10 +11,7 @@ from pathlib import Path
 import pytest
 from reference_pages import PAGES, commands, help_of
 
-import kg
-
 ROOT = Path(__file__).parent.parent
-DEMO = Path(kg.__file__).parent / "demo"
 MARK = "<!-- generated from here on -->\n"
 EXAMPLES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "time", "inference"))]
 
@@ -44,7 +41,7 @@ def test_every_help_has_an_example():
 def test_commands_print_what_the_page_shows(kb, run, page, tmp_path, monkeypatch):
     def output(line):
         result = run(*shlex.split(line.partition(" > ")[0])[1:], env={"COLUMNS": "80"})
-        return result.output.replace(str(DEMO), ".../demo")
+        return result.output
 
     def replayed(block):
         lines = re.findall(r"^\$ (.*)", block[2], re.M)

@@ -1,18 +1,16 @@
 """Lineage and impact: what something rests on, and what rests on it."""
 
-import logging
 from datetime import datetime
 
 from kg import codes, model
 from kg.answers import facts, staleness, standing
 from kg.answers.subject import Subject
+from kg.answers.values import note_left_out
 from kg.answers.walk import Walk
 from kg.errors import NotFoundError
 from kg.model.schema import family_of
 from kg.store.connection import Row, Transaction
 from kg.times import iso
-
-log = logging.getLogger("kg")
 
 _SENT_IN_ROLE = "<-[:PLAYS]-()<-[r:SENT_BY]-(n:KgNode)"
 
@@ -80,9 +78,7 @@ def trace(
         (later,) = tx.column(
             "MATCH (d:MarketDocument) WHERE d.knownAt > $asOf RETURN count(d)", asOf=as_of
         )
-        log.info(
-            "As of %s: %d later document%s left out.", iso(as_of), later, "" if later == 1 else "s"
-        )
+        note_left_out(later, as_of)
     return {
         "root": subject.uid,
         "direction": "lineage" if upstream else "impact",

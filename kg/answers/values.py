@@ -85,17 +85,15 @@ def values(
     if not subject.is_a(model.Timeline):
         found = series_in(tx, subject)
         known = [row for row in found if not as_of or row["knownAt"] <= as_of]
-        _note_left_out(
-            {row["document"] for row in found} - {row["document"] for row in known}, as_of
-        )
+        later = {row["document"] for row in found} - {row["document"] for row in known}
+        note_left_out(len(later), as_of)
         origins = [Origin(row["uid"], row["document"], row["file"]) for row in known]
         if as_of and not all(origin.document for origin in origins):
             log.warning("declared values have no creation time, so they are shown as they are now")
         return _own_values(origins, own_curves(tx, subject, known), window, stated)
     said = _on_timeline(tx, subject, window)
-    _note_left_out(
-        {v.uid for s in said for v in (s.version, *s.revisions) if not known_at(as_of)(v)}, as_of
-    )
+    later = {v.uid for s in said for v in (s.version, *s.revisions) if not known_at(as_of)(v)}
+    note_left_out(len(later), as_of)
     outcome = in_force(said, known_at(as_of))
     for chosen, other in outcome.conflicts:
         log.warning(
@@ -147,10 +145,10 @@ def _origin(statement: Statement) -> Origin:
     return Origin(statement.series, statement.version.uid, statement.file)
 
 
-def _note_left_out(documents: set[str], as_of: datetime | None) -> None:
+def note_left_out(documents: int, as_of: datetime | None) -> None:
     if as_of:
-        plural = "" if len(documents) == 1 else "s"
-        log.info("As of %s: %d later document%s left out.", iso(as_of), len(documents), plural)
+        plural = "" if documents == 1 else "s"
+        log.info("As of %s: %d later document%s left out.", iso(as_of), documents, plural)
 
 
 def _own_values(

@@ -116,8 +116,10 @@ def values(
         rows = base.values(ref, stated=stated, **window)
         replaced = base.values(ref, replaced=True, **window) if plot else []
         title = base.show(ref)["caption"] if plot else ""
-        series = {row["series"] for row in rows} if format is Format.table else set()
-        names = dict(base.cypher(_CAPTIONS, {"uids": list(series)})[0]["names"])
+        if rows and format is Format.table and not plot:
+            series = list({row["series"] for row in rows})
+            views.print_values(rows, dict(base.cypher(_CAPTIONS, {"uids": series})[0]["names"]))
+            return
     if plot and (rows or replaced):
         from kg import pictures
         from kg.times import zone_named
@@ -135,8 +137,6 @@ def values(
             ),
             end="",
         )
-    elif rows and format is Format.table:
-        views.print_values(rows, names)
     else:
         output.emit(rows, format, empty="No values.")
 

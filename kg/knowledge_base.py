@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from kg import editing, loading, model
+from kg import model
 from kg.answers import (
     diff,
     history,
@@ -19,16 +19,16 @@ from kg.answers import (
     validation,
     values,
 )
-from kg.answers.subject import Subject, subject_of
+from kg.answers.prepared import listing, prepared
+from kg.answers.rows import Rows
 from kg.errors import UsageError
-from kg.prepared import listing, prepared
 from kg.readers.options import Options
-from kg.rows import Rows
+from kg.series.times import BEGINNING, END, to_instant, zone_named
 from kg.server import LocalServer
-from kg.store import format, ogm, unload
+from kg.store import editing, format, loading, ogm, unload
 from kg.store.connection import Database, Row, Settings, Transaction
 from kg.store.objects import OBJECT_KEYS
-from kg.times import BEGINNING, END, to_instant, zone_named
+from kg.store.subject import Subject, subject_of
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
@@ -250,7 +250,7 @@ class KnowledgeBase:
 
     def export(self, file: PathLike, *, lineage: Ref | None = None) -> dict[str, int]:
         """Write the graph, or one object's lineage. The extension picks the format."""
-        from kg.export import export
+        from kg.interchange.export import export
 
         if lineage is None:
             return export(self._database, Path(file), None)

@@ -5,9 +5,9 @@ import inspect
 from typer.main import get_command
 from typer.testing import CliRunner
 
+from kg.answers.prepared import all_prepared
 from kg.cli import app
 from kg.model.schema import CLASSES
-from kg.prepared import all_prepared
 
 
 def commands(group=None, path=()):

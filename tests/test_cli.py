@@ -10,7 +10,7 @@ import sys
 import pytest
 from documents import document, period, price_document, prices
 
-from kg.prepared import literal
+from kg.answers.prepared import literal
 
 HOSTILE = "[bold red]x[/] \x1b[2J `a` $b {c} \"d\" 'e' \\u0027 \\ #f &g\nh) DETACH DELETE n //"
 

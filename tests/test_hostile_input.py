@@ -15,8 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import kg
-from kg import InputError, limits
-from kg.readers import format_of
+from kg import InputError
+from kg.readers import format_of, limits
 from kg.readers.source import Source, sources_in
 from kg.readers.text import Input
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from documents import MIDNIGHT, document, period, prices
 
-from kg.prepared import prepared
+from kg.answers.prepared import prepared
 from kg.store.connection import Transaction
 
 DAY = {"from_": MIDNIGHT + timedelta(days=20), "to": MIDNIGHT + timedelta(days=21)}

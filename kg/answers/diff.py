@@ -10,12 +10,12 @@ from kg import model
 from kg.answers import statements
 from kg.answers.in_force import ALL_TIME, differences, in_force, known_at
 from kg.answers.overview import stated_attributes
-from kg.answers.subject import Subject
 from kg.answers.values import own_curves, series_in
-from kg.curves import Block
 from kg.model.schema import class_of, slot_for
-from kg.records import Properties
+from kg.readers.records import Properties
+from kg.series.curves import Block
 from kg.store.connection import Row, Transaction
+from kg.store.subject import Subject
 
 COLUMNS = ("series", "slot", "start", "end", "old", "new", "difference")
 

@@ -7,9 +7,9 @@ from typing import Any
 from kg import codes, model
 from kg.model.properties import Code
 from kg.model.schema import CLASSES, Class, family_of
+from kg.series.times import iso
 from kg.store.connection import Row, Transaction
 from kg.store.objects import OBJECT, as_object, short_place
-from kg.times import iso
 
 _DETAILS = {
     "type": "type",

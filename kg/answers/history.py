@@ -10,10 +10,10 @@ from kg.answers import facts, statements
 from kg.answers.diff import diff
 from kg.answers.in_force import ALL_TIME, Statement, Version, differences, in_force
 from kg.answers.statements import CANCELLED, KNOWN_AT, VOID
-from kg.answers.subject import Subject
-from kg.curves import Block
+from kg.series.curves import Block
 from kg.store import master, succession
 from kg.store.connection import Row, Transaction
+from kg.store.subject import Subject
 
 log = logging.getLogger("kg")
 

@@ -8,8 +8,8 @@ from datetime import datetime
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from kg.curves import Block
-from kg.times import BEGINNING, END
+from kg.series.curves import Block
+from kg.series.times import BEGINNING, END
 
 Span = tuple[datetime, datetime]
 

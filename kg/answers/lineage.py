@@ -4,13 +4,13 @@ from datetime import datetime
 
 from kg import codes, model
 from kg.answers import facts, staleness, standing
-from kg.answers.subject import Subject
 from kg.answers.values import note_left_out
 from kg.answers.walk import Walk
 from kg.errors import NotFoundError
 from kg.model.schema import family_of
+from kg.series.times import iso
 from kg.store.connection import Row, Transaction
-from kg.times import iso
+from kg.store.subject import Subject
 
 _SENT_IN_ROLE = "<-[:PLAYS]-()<-[r:SENT_BY]-(n:KgNode)"
 

@@ -3,11 +3,11 @@
 from collections import Counter
 
 from kg import model
-from kg.answers.subject import Subject
 from kg.model.schema import CLASSES, Class, slot_for
-from kg.records import Properties
+from kg.readers.records import Properties
 from kg.store.connection import Row, Transaction
 from kg.store.objects import OBJECT, as_object
+from kg.store.subject import Subject
 
 LINKS_PER_SLOT = 100
 

@@ -8,12 +8,12 @@ from typing import Any
 import neo4j
 
 from kg import model
-from kg.answers.subject import subject_of
+from kg.answers.prepared import Prepared
 from kg.errors import KgError, UsageError
 from kg.model.properties import Attribute, Day, Instant, Number
 from kg.model.schema import CLASSES
-from kg.prepared import Prepared
 from kg.store.connection import Database, Row, Transaction, plain
+from kg.store.subject import subject_of
 
 log = logging.getLogger("kg")
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from kg.answers import statements
 from kg.answers.in_force import ALL_TIME, Known, Span, Statement, differences, in_force, known_at
 from kg.answers.statements import CANCELLED, KNOWN_AT
+from kg.series.times import END
 from kg.store import succession
 from kg.store.connection import Row, Transaction
-from kg.times import END
 
 
 class Fall(NamedTuple):

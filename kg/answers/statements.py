@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from kg.answers.in_force import ALL_TIME, Span, Statement, Version
-from kg.curves import Curve
+from kg.series.curves import Curve
+from kg.series.times import SPAN_CLASSES
 from kg.store.connection import Row, Transaction
-from kg.times import SPAN_CLASSES
 
 CANCELLED = "{0}.docStatus IN ['A09', 'A13']"
 VOID = "toLower(toString({0}.cancelledTS)) IN ['a01', 'true']"

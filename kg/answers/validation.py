@@ -13,9 +13,9 @@ from kg.answers.in_force import ALL_TIME, in_force, known_at
 from kg.model.associations import Association
 from kg.model.properties import Attribute, Code, Enum, Instant
 from kg.model.schema import CLASSES, CORE_CLASSES, Class, class_of, slot_for, stored_attributes
+from kg.series.times import iso
 from kg.store.connection import Row, Transaction
 from kg.store.succession import is_time
-from kg.times import iso
 
 COLUMNS = ("severity", "rule", "uid", "mRID", "message")
 

@@ -6,15 +6,16 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
-from kg import limits, model
+from kg import model
 from kg.answers import statements
 from kg.answers.in_force import ALL_TIME, Span, Statement, differences, in_force, known_at
-from kg.answers.subject import Subject
-from kg.curves import Block, Curve
 from kg.errors import KgError, UsageError
+from kg.readers import limits
+from kg.series.curves import Block, Curve
+from kg.series.times import iso
 from kg.store import master
 from kg.store.connection import Row, Transaction
-from kg.times import iso
+from kg.store.subject import Subject
 
 log = logging.getLogger("kg")
 

@@ -3,9 +3,9 @@
 from io import BytesIO
 from zipfile import ZipFile, ZipInfo
 
+from kg.answers.prepared import all_prepared
 from kg.browser.guide import guide
 from kg.browser.style import style
-from kg.prepared import all_prepared
 
 
 def generate() -> dict[str, bytes]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from kg.answers.prepared import Prepared, all_prepared
 from kg.browser.examples import NOT_IN_DEMO, examples
 from kg.pictures.colours import FAMILY_COLOURS
 from kg.pictures.markup import Markup, join, tag
-from kg.prepared import Prepared, all_prepared
 
 _FAMILIES = {
     "series": "Numbers over time, and the Timelines that gather those about the same thing",

@@ -4,9 +4,9 @@ import logging
 from textwrap import fill
 from urllib.parse import quote, urlencode
 
+from kg.answers.prepared import literal
 from kg.answers.walk import LINEAGE_TYPES
 from kg.pictures.trace import Trace
-from kg.prepared import literal
 from kg.server import Address
 
 log = logging.getLogger("kg")

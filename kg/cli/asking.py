@@ -122,7 +122,7 @@ def values(
             return
     if plot and (rows or replaced):
         from kg import pictures
-        from kg.times import zone_named
+        from kg.series.times import zone_named
 
         timed = [row for row in rows if row["start"]]
         size = terminal.width() or 80
@@ -207,7 +207,7 @@ def validate(format: FormatOption = Format.table) -> None:
 
 
 def _query_names(incomplete: str) -> list[str]:
-    from kg.prepared import all_prepared
+    from kg.answers.prepared import all_prepared
 
     return [name for name in all_prepared() if name.startswith(incomplete)]
 
@@ -225,7 +225,7 @@ def query(
     format: FormatOption = Format.table,
 ) -> None:
     """Run a prepared query, or list them. A REF can stand for a uid."""
-    from kg import prepared
+    from kg.answers import prepared
     from kg.cli import output
 
     given = named(param, "K=V")

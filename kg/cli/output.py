@@ -16,7 +16,7 @@ from rich.cells import cell_len
 
 from kg.cli import terminal
 from kg.cli.app import Format
-from kg.times import iso
+from kg.series.times import iso
 
 Row = Mapping[str, Any]
 View = Callable[[Any], Row]

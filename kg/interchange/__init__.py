@@ -1,4 +1,1 @@
-"""What writing an export and reading one have in common."""
-
-FORMAT_VERSION = 1
-"""Of exports. They hold the stored shape, so it rises with the database's format version."""
+"""Exports of the graph, and loading them back."""

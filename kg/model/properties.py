@@ -11,7 +11,7 @@ from neomodel.exceptions import DeflateError
 from neomodel.properties import Property
 
 from kg import codes
-from kg.times import parse_step, to_instant, zone_named
+from kg.series.times import parse_step, to_instant, zone_named
 
 T = TypeVar("T")
 

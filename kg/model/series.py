@@ -4,6 +4,7 @@ from kg.model.associations import From, To
 from kg.model.base import KgNode
 from kg.model.core import IdentifiedObject
 from kg.model.properties import (
+    Boolean,
     Code,
     Day,
     Duration,
@@ -50,6 +51,10 @@ class TimeSeries(IdentifiedObject):
     element = Text(extension=True)
     start = Instant(extension=True)
     end = Instant(extension=True)
+    knownAt = Instant(extension=True)
+    precedence = Number(internal=True)
+    sheet = Text(internal=True)
+    column = Text(internal=True)
     timelineKey = Key(internal=True)
     referenceKey = Key(internal=True)
     DerivedFrom = To("TimeSeries", "DERIVED_FROM", extension=True)
@@ -97,7 +102,8 @@ class Period(KgNode):
     `positions` lists every point. For each name in `fields`, the properties `<field>.positions`
     and `<field>.values` hold its numbers, in the matching one of `units`. Anything else that
     points state, such as a quality, is in `<name>.texts`, in step with `positions`. Days and
-    months step on the calendar of `timeZone`.
+    months step on the calendar of `timeZone`. `blanks` lists the positions that say "no value",
+    and so withdraw earlier ones. With `daily`, the points are a profile for every local day.
     """
 
     resolution = Duration()
@@ -113,6 +119,9 @@ class Period(KgNode):
     positions = ListOf(Integer(), extension=True)
     fields = ListOf(Text(), extension=True)
     units = ListOf(Text(), extension=True)
+    blanks = ListOf(Integer(), extension=True)
+    daily = Boolean(extension=True)
+    knownTimes = ListOf(Integer(), internal=True)
 
 
 class Point(KgNode):

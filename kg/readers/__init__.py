@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from kg.errors import InputError
 from kg.readers import xml
+from kg.readers.records import Records
 from kg.readers.tables.objects import holds_objects
 from kg.readers.text import Input
-from kg.records import Records
 
 _DATA_SUFFIXES = tuple(
     f".{suffix}"

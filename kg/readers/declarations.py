@@ -13,8 +13,8 @@ from kg.model.associations import Association
 from kg.model.properties import Attribute, Compound, Instant, Key, Number, Text
 from kg.model.schema import SUPPORT_TYPES, Class, class_named, slot_named, stored_attributes
 from kg.readers import graph
-from kg.records import Declaration, Link, Place, Properties, Records
-from kg.times import parse_step, to_instant, zone_named
+from kg.readers.records import Declaration, Link, Place, Properties, Records
+from kg.series.times import parse_step, to_instant, zone_named
 
 _NAMESPACE = UUID("0b6c1f0e-5a0f-4c53-9a57-6b67c1d2e3f4")
 _SET_BY_KG = ("uid", "inferredBy", "References", "Timeline", "positions", "fields", "units")

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import tzinfo
 from typing import Any
 
-from kg.interchange import values
 from kg.model.properties import Attribute, Compound, Text
 from kg.model.schema import Class, slot_named
+from kg.readers import portable
 from kg.readers.nested import Mapping
+from kg.readers.records import Node, Properties, Records
 from kg.readers.restored import Restored, blaming
-from kg.records import Node, Properties, Records
 
 
 def restore_entries(
@@ -23,7 +23,7 @@ def restore_entries(
         slots = []
         for key, value in entry.items():
             with blaming(what, entry.line_of(key)):
-                is_exact = key in ("extra", "links") or values.attribute_of(cls, key)
+                is_exact = key in ("extra", "links") or portable.attribute_of(cls, key)
                 slot = key if is_exact else slot_named(cls, key)
                 if slot == "links" or slot in cls.associations():
                     slots.append((slot, value, entry.line_of(key)))
@@ -50,7 +50,7 @@ def _properties(
 ) -> Iterator[tuple[str, Any]]:
     if value is None:
         return
-    attribute = values.attribute_of(cls, slot) or cls.attributes().get(slot)
+    attribute = portable.attribute_of(cls, slot) or cls.attributes().get(slot)
     if attribute is None:
         yield from _extra(value)
     elif isinstance(attribute, Compound):
@@ -61,7 +61,7 @@ def _properties(
 
 def _parsed(key: str, attribute: Attribute[Any], value: Any, zone: tzinfo | None) -> Any:
     try:
-        return values.parse(attribute, value, zone)
+        return portable.parse(attribute, value, zone)
     except ValueError as error:
         raise ValueError(f"{key}: {error}") from None
 
@@ -73,9 +73,9 @@ def _extra(stated: Any) -> Iterator[tuple[str, Any]]:
     for key, value in stated.items():
         kinds = list(value.items()) if isinstance(value, Mapping) else [("text", value)]
         try:
-            if len(kinds) != 1 or kinds[0][0] not in values.KINDS:
-                raise ValueError(f"its kind has to be one of {', '.join(values.KINDS)}")
-            yield key, values.from_text(*kinds[0])
+            if len(kinds) != 1 or kinds[0][0] not in portable.KINDS:
+                raise ValueError(f"its kind has to be one of {', '.join(portable.KINDS)}")
+            yield key, portable.from_text(*kinds[0])
         except ValueError as error:
             raise ValueError(f"{key}: {error}") from None
 
@@ -88,9 +88,9 @@ def _link(restored: Restored, node: Node, slot: str, target: Any, zone: tzinfo |
     type = _parsed("type", Text(), stated.pop("type"), zone) if slot == "links" else None
     properties = dict(_extra(stated.pop("extra"))) if "extra" in stated else {}
     for key, value in stated.items():
-        if key not in values.LINK_ATTRIBUTES:
+        if key not in portable.LINK_ATTRIBUTES:
             raise ValueError(f"{slot}: a link has no {key!r}")
-        properties[key] = _parsed(key, values.LINK_ATTRIBUTES[key], value, zone)
+        properties[key] = _parsed(key, portable.LINK_ATTRIBUTES[key], value, zone)
     if type is None:
         restored.add_link(node, slot, ref, properties)
     else:

@@ -6,12 +6,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from kg import codes, model
-from kg.curves import Curve
 from kg.model.identity import make_uid
 from kg.model.properties import MAX_INDEXED_LENGTH
 from kg.model.schema import Class
-from kg.records import Claim, Node, Properties, Records, present
-from kg.times import parse_step, span_class
+from kg.readers.records import Claim, Node, Properties, Records, present
+from kg.series.curves import Curve
+from kg.series.times import parse_step, span_class
 
 Span = tuple[datetime, datetime]
 
@@ -88,9 +88,17 @@ def period_properties(
 
 
 def add_period(
-    records: Records, series: str, place: object, period: Properties, role: str | None = None
+    records: Records,
+    series: str,
+    place: object,
+    period: Properties,
+    role: str | None = None,
+    lines: Sequence[int] | None = None,
 ) -> str:
+    """`lines` has the line of each of the period's `positions`."""
     uid = make_uid(series, "Period", place)
+    if lines is not None and len(lines):
+        records.lines.setdefault(series, {})[uid] = lines
     records.add(Node(model.Period, uid, period, Claim.PART))
     records.link(series, "HAS_PERIOD", uid, role=role)
     records.points += len(period["positions"]) * max(len(period["fields"]), 1)

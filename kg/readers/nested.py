@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from kg import limits
 from kg.errors import InputError
+from kg.readers import limits
 
 _JSON_MARK = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[{}\[\]\n]')
 _YAML_NULLS = ("", "~", "null", "Null", "NULL")

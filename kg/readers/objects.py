@@ -8,9 +8,9 @@ from kg.model.schema import Class, class_named
 from kg.readers.declarations import Declarer, declarable_class, slots_of
 from kg.readers.exported_objects import restore_entries
 from kg.readers.nested import Mapping, parse_json, parse_yaml
+from kg.readers.records import Records
 from kg.readers.restored import check_version
 from kg.readers.text import Input
-from kg.records import Records
 
 
 def read_yaml(file: Input) -> Iterator[Records]:

@@ -7,12 +7,12 @@ from typing import Any
 
 from kg import model
 from kg.errors import InputError
-from kg.interchange import FORMAT_VERSION, values
-from kg.model.identity import EDITS_UID
+from kg.model.identity import EDITS_UID, FORMAT_VERSION
 from kg.model.properties import Key
 from kg.model.schema import SUPPORT_TYPES, Class
+from kg.readers import portable
 from kg.readers.declarations import declarable_slot
-from kg.records import Claim, Declaration, Edge, Link, Node, Properties, Records
+from kg.readers.records import Claim, Declaration, Edge, Link, Node, Properties, Records
 
 
 def check_version(version: Any, line: int | None) -> None:
@@ -45,7 +45,7 @@ class Restored:
 
     def add_node(self, cls: Class, properties: Properties, line: int | None) -> Node:
         """`properties` include the uid. Raises ValueError."""
-        values.check_node(cls, properties)
+        portable.check_node(cls, properties)
         uid = properties.pop("uid")
         if not uid or cls is model.KgStore or (uid == EDITS_UID and cls is not model.InstanceSet):
             raise ValueError("it cannot be loaded under this uid")
@@ -61,7 +61,7 @@ class Restored:
         if not re.fullmatch(r"[^`\\\0]{1,200}", type):
             raise ValueError(f"{type!r} cannot be the name of a relationship type")
         for key, value in properties.items():
-            values.check_value(key, value, values.LINK_ATTRIBUTES.get(key))
+            portable.check_value(key, value, portable.LINK_ATTRIBUTES.get(key))
         if type in SUPPORT_TYPES and end in self.nodes:
             _check_target(type, self.nodes[end], model.InstanceSet)
         self.records.edges.append(Edge(node.uid, type, Key().check(end), properties))

@@ -15,8 +15,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
-from kg import limits
 from kg.errors import InputError
+from kg.readers import limits
 
 MEMBER_SEPARATOR = "!"
 _IN_MEMORY = 4 * limits.MB

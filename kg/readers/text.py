@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from kg import limits
 from kg.errors import InputError
+from kg.readers import limits
 from kg.readers.options import Options, is_encoding
 from kg.readers.source import Source, check_size
 

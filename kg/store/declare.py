@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from kg import model
-from kg.records import Claim, Declaration, Link, Node, Place, Properties
+from kg.readers.records import Claim, Declaration, Link, Node, Place, Properties
 from kg.store import graph, identify, links, master, references, succession, support
 from kg.store.connection import Transaction
 from kg.store.statements import Change

@@ -6,7 +6,7 @@ from kg import model
 from kg.errors import InputError
 from kg.model.identity import canonical_id
 from kg.model.schema import slot_for
-from kg.records import Declaration, Edge, Link, Node
+from kg.readers.records import Declaration, Edge, Link, Node
 from kg.store import links
 from kg.store.connection import Transaction
 from kg.store.master import Stored

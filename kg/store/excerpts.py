@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from kg.records import Properties
+from kg.readers.records import Properties
 from kg.store.connection import Transaction
 
 

@@ -3,10 +3,9 @@
 from datetime import datetime
 
 from kg.errors import DatabaseError, KgError
-from kg.model.identity import make_uid
+from kg.model.identity import FORMAT_VERSION, make_uid
 from kg.store.connection import Database, Transaction
 
-FORMAT_VERSION = 1
 STORE_UID = make_uid("KgStore")
 
 _INDEXES = {

@@ -8,7 +8,7 @@ from typing import Any
 from kg.model import Period
 from kg.model.properties import Instant
 from kg.model.schema import Class, labels_of
-from kg.records import Edge, Node
+from kg.readers.records import Edge, Node
 from kg.store.connection import Transaction, quoted
 
 Ids = dict[str, str]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from kg import model
 from kg.model.identity import canonical_id
 from kg.model.schema import CLASSES
-from kg.records import Declaration
+from kg.readers.records import Declaration
 from kg.store import graph, master
 from kg.store.connection import Transaction
 from kg.store.statements import decode, encode

@@ -11,7 +11,7 @@ from kg import model
 from kg.errors import InputError
 from kg.model.associations import Association
 from kg.model.identity import canonical_id, make_uid
-from kg.records import Claim, Edge, Link, Node, Place, present
+from kg.readers.records import Claim, Edge, Link, Node, Place, present
 from kg.store import graph, lookup, master
 from kg.store.connection import Transaction, quoted
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kg import model
 from kg.model.identity import EDITS_UID, canonical_id, make_uid
 from kg.model.schema import Class, class_of
-from kg.records import Claim, Declaration, Edge, Node, Properties
+from kg.readers.records import Claim, Declaration, Edge, Node, Properties
 from kg.store import graph, support
 from kg.store.connection import Transaction
 from kg.store.statements import Change, State, decode, replay, storable

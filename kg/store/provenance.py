@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from kg.errors import InputError
-from kg.interchange.values import check_node, check_value
 from kg.model.properties import Key, ListOf, Text
 from kg.model.schema import CLASSES, SUPPORT_TYPES
-from kg.records import Edge, Node
+from kg.readers.portable import check_node, check_value
+from kg.readers.records import Edge, Node
 from kg.store.statements import State, Statement, decode, replay
 
 _MALFORMED = (AttributeError, KeyError, RecursionError, TypeError, ValueError)

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from kg.records import Edge, present
+from kg.readers.records import Edge, present
+from kg.series.times import BEGINNING, to_instant
 from kg.store import graph
 from kg.store.connection import Row, Transaction
-from kg.times import BEGINNING, to_instant
 
 _POINTERS = """
 CALL (row) {

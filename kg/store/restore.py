@@ -8,7 +8,7 @@ from kg import model
 from kg.errors import InputError
 from kg.model.identity import EDITS_UID
 from kg.model.schema import SUPPORT_TYPES
-from kg.records import Claim, Edge, Node, Records
+from kg.readers.records import Claim, Edge, Node, Records
 from kg.store import declare, graph, links, master, provenance, succession
 from kg.store.connection import Row, Transaction
 from kg.store.edited import edited_links, edited_values

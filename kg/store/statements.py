@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from kg.model import KgNode
 from kg.model.schema import CLASSES, Class
-from kg.records import Declaration, Link, Properties, merge_mentions
-from kg.times import iso
+from kg.readers.records import Declaration, Link, Properties, merge_mentions
+from kg.series.times import iso
 
 _IDENTITY = ("mRID", "cimClass", "rdfTypes")
 _REPLACED_WHOLE = ("Period",)

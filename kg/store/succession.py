@@ -5,10 +5,10 @@ from datetime import datetime
 from itertools import groupby
 from typing import TypeGuard
 
-from kg.records import Edge
+from kg.readers.records import Edge
+from kg.series.times import END
 from kg.store import graph
 from kg.store.connection import Row, Transaction
-from kg.times import END
 
 _REVISION = "later-revision"
 _RERUN = "approved-rerun"

@@ -12,7 +12,7 @@ from typing import Any
 
 from kg.model.identity import EDITS_PROPERTIES
 from kg.model.schema import SUPPORT_TYPES
-from kg.records import Declaration
+from kg.readers.records import Declaration
 from kg.store.connection import Transaction
 from kg.store.statements import encode
 

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from kg import model
 from kg.model.identity import make_uid
-from kg.records import Claim, Edge, Node, Place, Properties, Records, present
+from kg.readers.records import Claim, Edge, Node, Place, Properties, Records, present
 from kg.store import declare, excerpts, format, graph, master, restore, support, unload
 from kg.store.connection import Transaction
 from kg.store.statements import Change, encode_mention

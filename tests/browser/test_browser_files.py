@@ -8,9 +8,9 @@ import lxml.html
 import neo4j
 import pytest
 
+from kg.answers.prepared import all_prepared
 from kg.browser.examples import NOT_IN_DEMO
 from kg.browser.files import generate
-from kg.prepared import all_prepared
 
 ROOT = Path(__file__).parents[2]
 FILES = generate()

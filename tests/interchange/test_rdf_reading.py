@@ -22,8 +22,9 @@ from rdf_samples import (
 )
 
 from kg.errors import InputError
-from kg.interchange import FORMAT_VERSION, names
-from kg.records import Link, Records
+from kg.model.identity import FORMAT_VERSION
+from kg.readers.rdf import names
+from kg.readers.records import Link, Records
 from kg.store import format
 
 EXPORT_YAML = """kg: {formatVersion: 1}

@@ -7,7 +7,7 @@ import pytest
 from oasis.oasis_samples import ITEMS, START, bid, download, item, prices, report, table
 from tables.table_samples import parts
 
-from kg.curves import Curve
+from kg.series.curves import Curve
 
 TIMELINE = "CAISO day-ahead LMP ELM_1_N001"
 LONG_DAY = datetime(2025, 11, 2, 7, tzinfo=UTC)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from oasis.oasis_samples import START, bid, download, item, prices, report, steps, table
 from tables.table_samples import edits, mutated, parts, workbook
 
-from kg.curves import Curve
 from kg.errors import InputError
+from kg.series.curves import Curve
 
 ROWS = prices([30.5, -1.125, 0]) + prices([1.5, 2, 3], "MCC")
 LMP = table(ROWS)

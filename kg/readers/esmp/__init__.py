@@ -10,8 +10,8 @@ from kg.errors import InputError
 from kg.readers.esmp import tree
 from kg.readers.esmp.document import read_document
 from kg.readers.nested import parse_json
+from kg.readers.records import Records
 from kg.readers.text import Input
-from kg.records import Records
 
 
 def read_xml(file: Input) -> Iterator[Records]:

@@ -26,8 +26,8 @@ from kg.readers.esmp.references import (
 )
 from kg.readers.esmp.series import SeriesBuilder, properties_of
 from kg.readers.esmp.tree import Element, Facts, as_list
-from kg.records import Claim, Node, Properties, Records, present
-from kg.times import parse_step
+from kg.readers.records import Claim, Node, Properties, Records, present
+from kg.series.times import parse_step
 
 _PART_WEIGHT = 20_000
 _SERIES_IN_MEMORY = 2000

@@ -11,7 +11,7 @@ from kg.model.properties import Attribute, Duration, Instant
 from kg.readers.esmp.points import Points
 from kg.readers.esmp.references import POINTER_ELEMENTS
 from kg.readers.esmp.tree import Element, Facts, facts_of
-from kg.records import Place
+from kg.readers.records import Place
 
 Warnings = list[tuple[Place, str]]
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
-from kg import codes, limits, model
-from kg.readers import graph
+from kg import codes, model
+from kg.readers import graph, limits
 from kg.readers.esmp.header import Header
 from kg.readers.esmp.qualifiers import areas_in
 from kg.readers.esmp.tree import Facts
@@ -18,8 +18,8 @@ from kg.readers.esmp.words import (
     place_name,
     process_words,
 )
-from kg.records import Records
-from kg.times import CET
+from kg.readers.records import Records
+from kg.series.times import CET
 
 RULE = "market-from-series"
 

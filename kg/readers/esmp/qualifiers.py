@@ -11,7 +11,7 @@ from kg.model.properties import MAX_INDEXED_LENGTH, Code
 from kg.model.schema import Class, cached
 from kg.readers import graph
 from kg.readers.esmp.tree import Facts, as_list
-from kg.records import Node, Records
+from kg.readers.records import Node, Records
 
 _MASTER_DATA: tuple[Class, ...] = (
     model.Domain,

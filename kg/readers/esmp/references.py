@@ -13,7 +13,7 @@ from kg.model.properties import MAX_INDEXED_LENGTH
 from kg.readers.esmp.header import Header
 from kg.readers.esmp.qualifiers import link_qualifiers
 from kg.readers.esmp.tree import Facts, as_list
-from kg.records import Claim, Node, Records, present
+from kg.readers.records import Claim, Node, Records, present
 
 
 class Among(Flag):

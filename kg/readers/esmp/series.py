@@ -5,7 +5,6 @@ from datetime import timedelta, tzinfo
 from operator import lt
 
 from kg import codes, model
-from kg.curves import Curve
 from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.model.schema import Class
@@ -17,8 +16,9 @@ from kg.readers.esmp.markets import add_market
 from kg.readers.esmp.qualifiers import areas_in, link_qualifiers, unit_of, units_in
 from kg.readers.esmp.references import add_references, pointers_in, target_key
 from kg.readers.esmp.tree import Facts, as_list
-from kg.records import Claim, Node, Properties, Records, present
-from kg.times import iso, zone_named
+from kg.readers.records import Claim, Node, Properties, Records, present
+from kg.series.curves import Curve
+from kg.series.times import iso, zone_named
 
 _BREAKPOINT_CURVES = ("A04", "A05")
 
@@ -141,7 +141,9 @@ class SeriesBuilder:
             self._zone(facts),
         )
         properties |= {f"{name}.texts": texts for name, texts in points.text_columns().items()}
-        uid = graph.add_period(records, series, item.place, properties, item.qualifier)
+        uid = graph.add_period(
+            records, series, item.place, properties, item.qualifier, points.lines
+        )
         properties |= properties_of(records, model.Period, uid, item) | properties
         _check_period(records, period, Curve(properties))
         for position, point in period.point_items:

@@ -13,7 +13,7 @@ from kg.readers.esmp.items import Item
 from kg.readers.esmp.qualifiers import areas_in, units_in
 from kg.readers.esmp.tree import Facts, as_list
 from kg.readers.esmp.words import area_words, place_name, quantity_name
-from kg.records import Claim, Node
+from kg.readers.records import Claim, Node
 
 # Ids, versions, statuses, reasons, curve types, times and pointers: a correction may change any.
 _NOT_IN_KEY = re.compile(

@@ -9,9 +9,8 @@ from typing import Any
 
 from lxml import etree
 
-from kg import limits
 from kg.errors import InputError
-from kg.readers import xml
+from kg.readers import limits, xml
 from kg.readers.esmp.points import Points
 from kg.readers.nested import Mapping
 from kg.readers.text import Input

@@ -14,8 +14,8 @@ from kg.readers import graph
 from kg.readers.oasis import words
 from kg.readers.oasis.periods import periods_of
 from kg.readers.oasis.report import PACIFIC, Quantity, Report, Topic, topic_key
-from kg.records import Claim, Node, Properties, Records, present
-from kg.times import iso
+from kg.readers.records import Claim, Node, Properties, Records, present
+from kg.series.times import iso
 
 MARKET_RULE = "caiso-market"
 TIMELINE_RULE = "caiso-same-quantity"

@@ -11,12 +11,12 @@ from kg.readers.oasis.document import records_of
 from kg.readers.oasis.layouts import is_heading, layout_for
 from kg.readers.oasis.report import PACIFIC, Pairs, Report
 from kg.readers.oasis.rows import Layout, time_columns
+from kg.readers.records import Records
 from kg.readers.tables.delimited import sheet_of
 from kg.readers.tables.notation import Notation, is_total
 from kg.readers.tables.sheet import Row, Sheet, Table
 from kg.readers.text import Input
-from kg.records import Records
-from kg.times import to_instant
+from kg.series.times import to_instant
 
 _STAMP = re.compile(r"_([0-9]{8}_[0-9]{2}_[0-9]{2}_[0-9]{2})(?![0-9])")
 # Prices of market power mitigation, contingency dispatch and scheduling points.

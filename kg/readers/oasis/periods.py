@@ -8,8 +8,8 @@ from itertools import groupby
 from kg.readers import graph
 from kg.readers.oasis import words
 from kg.readers.oasis.report import PACIFIC, Point, Topic
-from kg.records import Properties
-from kg.times import BEGINNING, duration_text
+from kg.readers.records import Properties
+from kg.series.times import BEGINNING, duration_text
 
 _Value = tuple[datetime, str, float]
 

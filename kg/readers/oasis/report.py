@@ -7,7 +7,7 @@ from hashlib import blake2b
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from kg.records import Place
+from kg.readers.records import Place
 
 PACIFIC = ZoneInfo("America/Los_Angeles")
 

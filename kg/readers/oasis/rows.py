@@ -9,10 +9,10 @@ from typing import TypeVar
 from kg.errors import InputError
 from kg.readers.oasis import words
 from kg.readers.oasis.report import PACIFIC, Pairs, Point, Report, Topic
+from kg.readers.records import Place
 from kg.readers.tables.notation import Notation, date_readings
 from kg.readers.tables.sheet import Row, Table, as_id, checked
-from kg.records import Place
-from kg.times import to_instant
+from kg.series.times import to_instant
 
 T = TypeVar("T")
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from kg import model
 from kg.errors import InputError
-from kg.interchange import vocabulary
 from kg.model.schema import Class
 from kg.readers.declarations import declarable_class
+from kg.readers.rdf import vocabulary
 from kg.readers.rdf.dataset import Description
 
 # Most of their descendants are grid equipment, which is outside the model.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from uuid import UUID, uuid5
 
 from kg.errors import InputError
-from kg.interchange import names
-from kg.interchange.vocabulary import Literal
+from kg.readers.rdf import names
+from kg.readers.rdf.vocabulary import Literal
 
 SECTIONS = ("dm:reverseDifferences", "dm:forwardDifferences", "dm:preconditions")
 """The predicates whose value is a graph."""

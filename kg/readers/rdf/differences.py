@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from kg.interchange.vocabulary import Literal
 from kg.readers.rdf.dataset import Difference, Graph
 from kg.readers.rdf.objects import Objects
-from kg.records import Declaration
+from kg.readers.rdf.vocabulary import Literal
+from kg.readers.records import Declaration
 
 _IDENTITY = ("mRID", "rdfId", "cimClass", "rdfTypes")
 

@@ -6,15 +6,15 @@ from datetime import tzinfo
 from typing import Any
 
 from kg import model
-from kg.interchange import names, values, vocabulary
-from kg.interchange.vocabulary import Literal
 from kg.model.properties import Attribute, Key
 from kg.model.schema import Class, slot_named
-from kg.readers.rdf import slots
+from kg.readers import portable
+from kg.readers.rdf import names, slots, vocabulary
 from kg.readers.rdf.classes import stated_class
 from kg.readers.rdf.dataset import Description, Graph, Pointer, Value
+from kg.readers.rdf.vocabulary import Literal
+from kg.readers.records import Link, Node, Properties, Records
 from kg.readers.restored import Restored, blaming, check_version
-from kg.records import Link, Node, Properties, Records
 
 
 def restore_entries(records: Records, graph: Graph, zone: tzinfo | None) -> Graph:
@@ -64,7 +64,7 @@ class _Entries:
             else:
                 links.append(value)
         properties = {
-            key: self._value(key, values.attribute_of(cls, key), stated)
+            key: self._value(key, portable.attribute_of(cls, key), stated)
             for key, stated in literals.items()
         }
         self.nodes[description.id] = self.restored.add_node(cls, properties, description.line)
@@ -74,10 +74,10 @@ class _Entries:
         try:
             if attribute is None:
                 found = [vocabulary.value_of(literal) for literal in literals]
-                return found[0] if len(found) == 1 else sorted(map(values.to_text, found))
+                return found[0] if len(found) == 1 else sorted(map(portable.to_text, found))
             if len(set(literals)) > 1:
                 raise ValueError("it is stated twice")
-            return values.parse(attribute, vocabulary.text_of(literals[0]), self.zone)
+            return portable.parse(attribute, vocabulary.text_of(literals[0]), self.zone)
         except ValueError as error:
             raise ValueError(f"{key}: {error}") from None
 
@@ -115,7 +115,7 @@ class _Entries:
             elif predicate == "kg:type":
                 type = term.text
             else:
-                properties[key] = self._value(key, values.LINK_ATTRIBUTES.get(key), [term])
+                properties[key] = self._value(key, portable.LINK_ATTRIBUTES.get(key), [term])
         if type is None or target is None:
             raise ValueError("a kg:link needs a kg:type and a kg:to")
         if target not in self.nodes:

@@ -6,17 +6,17 @@ from typing import Any
 
 from kg import model
 from kg.errors import InputError
-from kg.interchange import names, values, vocabulary
-from kg.interchange.vocabulary import Literal
 from kg.model.identity import canonical_id
 from kg.model.properties import Attribute, Code, Enum, Key, ListOf
 from kg.model.schema import Class
+from kg.readers import portable
 from kg.readers.declarations import declarable_slot
-from kg.readers.rdf import periods, slots
+from kg.readers.rdf import names, periods, slots, vocabulary
 from kg.readers.rdf.classes import declared_class
 from kg.readers.rdf.dataset import Description, Graph, Pointer, Value
+from kg.readers.rdf.vocabulary import Literal
+from kg.readers.records import Declaration, Link, Records
 from kg.readers.restored import blaming
-from kg.records import Declaration, Link, Records
 
 
 class Objects:
@@ -63,9 +63,11 @@ class Objects:
         for key, stated in literals.items():
             for name, same in slots.by_language(key, stated):
                 with blaming(f"{name} of {described.id[:100]}", lines.get(key, described.line)):
-                    declaration.attributes[name] = self._value(values.attribute_of(cls, name), same)
+                    declaration.attributes[name] = self._value(
+                        portable.attribute_of(cls, name), same
+                    )
         declaration.attributes |= _types(cls, described)
-        values.check_node(cls, {"rdfId": described.id} | declaration.attributes)
+        portable.check_node(cls, {"rdfId": described.id} | declaration.attributes)
         return declaration
 
     def _value(self, attribute: Attribute[Any] | None, literals: list[Literal]) -> Any:
@@ -75,7 +77,7 @@ class Objects:
         for literal in literals:
             text = vocabulary.text_of(literal)
             if isinstance(attribute, ListOf) or not isinstance(text, str):
-                found.append(values.parse(attribute, text, self.zone))
+                found.append(portable.parse(attribute, text, self.zone))
             else:
                 is_word = isinstance(attribute, Key | Code | Enum)
                 found.append(attribute.parse(text.strip() if is_word else text, self.zone))

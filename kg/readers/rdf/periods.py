@@ -4,10 +4,9 @@ from collections import defaultdict
 from datetime import tzinfo
 
 from kg import model
-from kg.interchange import values
-from kg.readers import graph
+from kg.readers import graph, portable
+from kg.readers.records import Declaration
 from kg.readers.restored import blaming
-from kg.records import Declaration
 
 _FIELDS = ("quantity", "secondaryQuantity")
 _PLAIN = {"mRID", "position", *_FIELDS}
@@ -33,7 +32,7 @@ def fill(declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
         positions = [point["position"] for point in points]
         with blaming(id, period.place if isinstance(period.place, int) else None):
             stated |= graph.period_properties(start, end, resolution, positions, columns, zone)
-            values.check_node(model.Period, stated)
+            portable.check_node(model.Period, stated)
         plain |= {m for m in members if m not in pointed_at and _is_plain(declared[m])}
         period.links = [link for link in period.links if link.ref not in plain]
     return plain

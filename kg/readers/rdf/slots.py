@@ -6,11 +6,11 @@ from datetime import datetime
 from typing import Any
 
 from kg import model
-from kg.interchange import names, vocabulary
-from kg.interchange.vocabulary import Literal
 from kg.model.properties import Compound, Enum
 from kg.model.schema import Class
+from kg.readers.rdf import names, vocabulary
 from kg.readers.rdf.dataset import Graph, Pointer, Value
+from kg.readers.rdf.vocabulary import Literal
 
 _COMPOUND_DEPTH = 4
 

@@ -7,10 +7,10 @@ from typing import Any
 import pyoxigraph as oxigraph
 
 from kg.errors import InputError
-from kg.interchange import names
-from kg.interchange.vocabulary import Literal
 from kg.readers.nested import parse_json
+from kg.readers.rdf import names
 from kg.readers.rdf.dataset import Dataset
+from kg.readers.rdf.vocabulary import Literal
 from kg.readers.text import Input
 
 _BASE = "kg-file:/"

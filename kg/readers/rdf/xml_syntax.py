@@ -8,12 +8,11 @@ from itertools import count
 
 from lxml import etree
 
-from kg import limits
 from kg.errors import InputError
-from kg.interchange import names
-from kg.interchange.vocabulary import Literal
-from kg.readers import xml
+from kg.readers import limits, xml
+from kg.readers.rdf import names
 from kg.readers.rdf.dataset import SECTIONS, Dataset
+from kg.readers.rdf.vocabulary import Literal
 from kg.readers.source import check_size
 from kg.readers.text import Input
 from kg.readers.xml import XmlElement

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from kg import limits
 from kg.errors import InputError
+from kg.readers import limits
 from kg.readers.tables.sheet import TITLE_ROWS, IsHeading, Row, Sheet, best_header
 from kg.readers.text import Input
 

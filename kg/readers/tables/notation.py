@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 from kg.model.properties import Boolean, parse_number
 from kg.readers.options import Options
 from kg.readers.tables.sheet import Row, Typed
-from kg.times import to_instant
+from kg.series.times import to_instant
 
 T = TypeVar("T")
 

@@ -14,12 +14,12 @@ from kg.errors import InputError
 from kg.model.properties import Boolean, Day, Instant, Integer, Number
 from kg.model.schema import CLASSES, Class, cached, class_named, stored_attributes
 from kg.readers.declarations import PERIOD_SLOTS, Declarer, Slot, declarable_class, declarable_slot
+from kg.readers.records import Records
 from kg.readers.tables.delimited import sheet_of
 from kg.readers.tables.notation import Notation, is_total, truth
 from kg.readers.tables.sheet import Row, Sheet, Table, as_id, as_text, checked, letters
 from kg.readers.text import Input
-from kg.records import Records
-from kg.times import to_instant
+from kg.series.times import to_instant
 
 _CLASS = "class"
 _NO_HEADER = "no row is a header of slot names, such as mRID and name"

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from kg.errors import InputError
-from kg.records import Place
+from kg.readers.records import Place
 
 TITLE_ROWS = 50
 """How far down a header is looked for."""

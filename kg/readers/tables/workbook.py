@@ -15,8 +15,8 @@ from lxml import etree
 from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
-from kg import limits
 from kg.errors import InputError
+from kg.readers import limits
 from kg.readers.source import check_member, check_size
 from kg.readers.tables.sheet import Broken, Row, Sheet, Typed
 from kg.readers.text import Input

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from kg.errors import UsageError
-from kg.times import iso
+from kg.series.times import iso
 
 _PARAMETER = re.compile(r"\$(\w+): (.*)")
 _TOKEN = re.compile(r"//.*|'(?:\\.|[^'\\])*'|\$(\w+)")  # a comment, a string or a parameter
@@ -43,7 +43,7 @@ class Prepared(NamedTuple):
 
 @cache
 def all_prepared() -> dict[str, Prepared]:
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     folder = package / "cypher" if (package / "cypher").is_dir() else package.parent / "cypher"
     return {path.stem: _read(path) for path in sorted(folder.glob("*.cypher"))}
 

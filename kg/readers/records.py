@@ -1,5 +1,6 @@
 """What readers hand to the writer: plain records, with no database in sight."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -79,6 +80,8 @@ class Records:
     warnings: list[tuple[Place, str]] = field(default_factory=list)
     about_file: Properties = field(default_factory=dict)
     """Properties for the file's InstanceSet."""
+    lines: dict[str, dict[str, Sequence[int]]] = field(default_factory=dict)
+    """The line of each point, by the uids of its series and its period."""
     points: int = 0
 
     def add(self, node: Node) -> bool:

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, tzinfo
 from typing import Any
 
 from kg import model
-from kg.curves import Curve
 from kg.model.properties import Attribute, Boolean, Instant, Integer, Key, ListOf, Number, Text
 from kg.model.schema import Class, cached, stored_attributes
-from kg.times import iso
+from kg.series.curves import Curve
+from kg.series.times import iso
 
 KINDS: dict[str, type] = {
     "text": str,

@@ -6,17 +6,17 @@ from datetime import datetime, tzinfo
 from typing import Any
 from uuid import uuid4
 
-from kg.answers.subject import Subject, not_found, subject_of
 from kg.errors import InputError, NotFoundError
 from kg.model.associations import Association
 from kg.model.identity import EDITS_UID
 from kg.model.schema import slot_for
 from kg.readers.declarations import Declarer, Slot, declarable_class, declarable_slot, slots_of
-from kg.records import Declaration, Link
+from kg.readers.records import Declaration, Link
 from kg.store import format, links, lookup, master, support
 from kg.store.connection import Row, Transaction
 from kg.store.declare import declare, restate
 from kg.store.statements import describe_change
+from kg.store.subject import Subject, not_found, subject_of
 
 log = logging.getLogger("kg")
 

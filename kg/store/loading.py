@@ -8,13 +8,12 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import NamedTuple, TypedDict
 
-from kg import limits
 from kg.errors import DatabaseError, InputError, KgError, located
-from kg.readers import Format, format_of
+from kg.readers import Format, format_of, limits
 from kg.readers.options import Options
+from kg.readers.records import Properties, Records, present
 from kg.readers.source import Source, files_in, sources_in
 from kg.readers.text import Input
-from kg.records import Properties, Records, present
 from kg.store import links
 from kg.store.connection import Database, Transaction
 from kg.store.statements import describe_change

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from kg.export.entries import Entry
-from kg.export.rdf import Resource, resources
-from kg.interchange import names
-from kg.interchange.vocabulary import Literal
+from kg.interchange.entries import Entry
+from kg.interchange.rdf import Resource, resources
+from kg.readers.rdf import names
+from kg.readers.rdf.vocabulary import Literal
 
 
 def _is_short(name: str) -> bool:

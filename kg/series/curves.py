@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from kg.times import BEGINNING, END, parse_step, zone_named
+from kg.series.times import BEGINNING, END, parse_step, zone_named
 
 VARIABLE_BLOCKS = "A03"
 """The curve type whose values last until the next point."""

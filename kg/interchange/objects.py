@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from kg.export.entries import Entry, Outgoing
-from kg.interchange import FORMAT_VERSION, values
+from kg.interchange.entries import Entry, Outgoing
+from kg.model.identity import FORMAT_VERSION
 from kg.model.schema import slot_for
-from kg.records import Properties
+from kg.readers import portable
+from kg.readers.records import Properties
 
 _PLAIN = re.compile(r"[^\W\d_][\w./()-]*(?: [\w./()-]+)*|\d[0-9a-f]{15}")
 _NOT_TEXT = re.compile(r"(?i)y|n|yes|no|on|off|true|false|null|\d+(e\d+)?|0b[01]+")
@@ -48,7 +49,7 @@ def as_json(entries: Iterable[Entry]) -> Iterator[str]:
 
 def _slots(entry: Entry) -> dict[str, Any]:
     cls = entry.node.cls
-    known = {key for key in entry.properties if values.attribute_of(cls, key)}
+    known = {key for key in entry.properties if portable.attribute_of(cls, key)}
     slots = {"uid": entry.node.uid, **_with_extra(entry.properties, known)}
     for link in entry.links:
         slot = slot_for(cls, link.type, True, link.target.cls)
@@ -58,7 +59,7 @@ def _slots(entry: Entry) -> dict[str, Any]:
 
 def _link(link: Outgoing, named: bool) -> _Link:
     stated = _Link({} if named else {"type": link.type}, ref=link.target.uid)
-    stated.update(_with_extra(link.properties, values.LINK_ATTRIBUTES.keys()))
+    stated.update(_with_extra(link.properties, portable.LINK_ATTRIBUTES.keys()))
     stated.caption = link.target.caption
     return stated
 
@@ -67,7 +68,7 @@ def _with_extra(properties: Properties, known: Iterable[str]) -> dict[str, Any]:
     """What has no type in the model goes under `extra`, with its kind unless it is text."""
     known = set(known)
     extra = {
-        key: value if (kind := values.kind_of(value)) == "text" else {kind: value}
+        key: value if (kind := portable.kind_of(value)) == "text" else {kind: value}
         for key, value in properties.items()
         if key not in known
     }
@@ -89,7 +90,7 @@ def _portable(value: Any) -> Any:
         return [_portable(member) for member in value]
     if isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value)):
         return value
-    return values.to_text(value)
+    return portable.to_text(value)
 
 
 def _yaml_lines(key: str, value: Any) -> Iterator[str]:
@@ -118,7 +119,7 @@ def _yaml(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_yaml, value))}]"
     if not isinstance(value, str):
-        return values.to_text(value)
+        return portable.to_text(value)
     if _PLAIN.fullmatch(value) and not _NOT_TEXT.fullmatch(value):
         return value
     if '"' in value and not _UNPRINTABLE.search(value):

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from uuid import uuid4
 
-from kg import limits
 from kg.errors import KgError, UsageError
-from kg.export import bundle, objects, rdf_syntax
-from kg.export.entries import Entry, entries
+from kg.interchange import bundle, objects, rdf_syntax
+from kg.interchange.entries import Entry, entries
+from kg.readers import limits
 from kg.store.connection import Database, Transaction
 
 log = logging.getLogger("kg")

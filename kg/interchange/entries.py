@@ -6,11 +6,12 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from kg import model
-from kg.export.bundle import Bundle
-from kg.interchange import names, values
+from kg.interchange.bundle import Bundle
 from kg.model.identity import canonical_id
 from kg.model.schema import CORE_CLASSES, Class, class_of
-from kg.records import Properties
+from kg.readers import portable
+from kg.readers.rdf import names
+from kg.readers.records import Properties
 from kg.store.connection import Row, Transaction
 
 log = logging.getLogger("kg")
@@ -102,7 +103,7 @@ class _Reader:
                 stored["excerpt"] = True
         properties = self._portable(node, stored)
         try:
-            values.check_node(node.cls, properties)
+            portable.check_node(node.cls, properties)
         except ValueError as error:
             self._fault(node, f"{error}; mend that, or the export may not load")
         if lost := set(row["labels"]) - set(node.cls.inherited_labels()):
@@ -125,7 +126,7 @@ class _Reader:
         properties = {}
         for key in sorted(stored, key=lambda key: (key != "mRID", key != "name", key)):
             value = properties[key] = stored[key]
-            if values.kind_of(value) is None:
+            if portable.kind_of(value) is None:
                 self._fault(node, f"{key} is of a type that kg lacks, and was written as text")
                 properties[key] = list(map(str, value)) if isinstance(value, list) else str(value)
         return properties

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from kg import model
-from kg.export.entries import Entry, Outgoing, Target
-from kg.interchange import FORMAT_VERSION, names, values, vocabulary
-from kg.interchange.vocabulary import Literal, to_literal
+from kg.interchange.entries import Entry, Outgoing, Target
+from kg.model.identity import FORMAT_VERSION
 from kg.model.properties import Compound, Enum
+from kg.readers import portable
+from kg.readers.rdf import names, vocabulary
+from kg.readers.rdf.vocabulary import Literal, to_literal
 
 Statement = tuple[str, "Literal | str | Resource"]
 """A predicate, and a literal, an IRI or a nested resource."""
@@ -83,7 +85,7 @@ def _enum(attribute: object, value: Any) -> str | None:
 
 def _foreign_terms(predicate: str, value: Any) -> list[Literal | str]:
     """As the file that was read had them: one statement a value, and enumerations as IRIs."""
-    is_set = isinstance(value, list) and values.kind_of(value) == "text" and len(value) > 1
+    is_set = isinstance(value, list) and portable.kind_of(value) == "text" and len(value) > 1
     return [
         names.expand(member)
         if isinstance(member, str)
@@ -130,6 +132,6 @@ def _links(entry: Entry) -> Iterator[Statement]:
 def _detailed(link: Outgoing) -> Resource:
     stated: list[Statement] = [("kg:type", to_literal(link.type)), ("kg:to", _iri(link.target))]
     for key, value in link.properties.items():
-        prefix = "kg" if key in values.LINK_ATTRIBUTES else "extra"
+        prefix = "kg" if key in portable.LINK_ATTRIBUTES else "extra"
         stated.append((f"{prefix}:{names.escape(key)}", to_literal(value)))
     return Resource(None, [], stated)

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from kg import model
-from kg.interchange import names, values
 from kg.model import extensions
 from kg.model.schema import CLASSES, Class, cached, slot_for
+from kg.readers import portable
+from kg.readers.rdf import names
 
 
 class Literal(NamedTuple):
@@ -46,7 +47,7 @@ _KINDS = (
     | dict.fromkeys(("xsd:float", "xsd:decimal"), "number")
     | dict.fromkeys(("xsd:int", "xsd:long", "xsd:short"), "integer")
 )
-_LISTS = {f"kg:{kind}List": kind for kind in values.KINDS}
+_LISTS = {f"kg:{kind}List": kind for kind in portable.KINDS}
 _ESCAPED = "kg:escapedText"
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _CIM_SLOT = re.compile(r"[A-Z]\w*\.\w+", re.ASCII)
@@ -126,22 +127,22 @@ def waiting_predicate(cls: Class, reference: Mapping[str, Any]) -> str | None:
 
 def to_literal(value: Any) -> Literal:
     """A list is one literal in JSON: RDF's own lists take two statements a number."""
-    kind = values.kind_of(value) or "text"
+    kind = portable.kind_of(value) or "text"
     if isinstance(value, list):
         members = map(_json_text if kind in ("text", "time", "date") else _json_number, value)
         return Literal(f"[{','.join(members)}]", f"kg:{kind}List")
     if isinstance(value, str) and _NOT_IN_XML.search(value):
         return Literal(_json_text(value), _ESCAPED)
-    return Literal(values.to_text(value), _DATATYPES.get(kind))
+    return Literal(portable.to_text(value), _DATATYPES.get(kind))
 
 
 def _json_text(value: Any) -> str:
-    text = values.to_text(value)
+    text = portable.to_text(value)
     return json.dumps(text, ensure_ascii=bool(_NOT_IN_XML.search(text)))
 
 
 def _json_number(value: Any) -> str:
-    return values.to_text(value).replace("INF", "Infinity")
+    return portable.to_text(value).replace("INF", "Infinity")
 
 
 def text_of(literal: Literal) -> Any:
@@ -159,4 +160,4 @@ def text_of(literal: Literal) -> Any:
 def value_of(literal: Literal) -> Any:
     """A literal's value, by its own datatype. Raises ValueError."""
     kind = _KINDS.get(literal.datatype or "") or _LISTS.get(literal.datatype or "", "text")
-    return values.from_text(kind, text_of(literal))
+    return portable.from_text(kind, text_of(literal))

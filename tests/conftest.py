@@ -43,6 +43,10 @@ def docker_answers():
 
 @pytest.fixture(scope="session")
 def local_server(tmp_path_factory):
+    """With KG_TEST_HOME, the server in that folder, which is emptied but stays running."""
+    if home := os.environ.get("KG_TEST_HOME"):
+        yield LocalServer(Path(home))
+        return
     server = LocalServer(tmp_path_factory.mktemp("home"))
     try:
         server.start()

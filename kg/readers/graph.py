@@ -63,6 +63,12 @@ def inferred(cls: Class, key: Iterable[object], rule: str, name: str, **more: ob
     return Node(cls, make_uid("inferred", cls.__name__, *key), properties, Claim.SHARED)
 
 
+def named_timeline(name: str) -> Node:
+    """A Timeline that a user names, for a job or a plain table."""
+    properties = {"mRID": name, "name": name, "caption": name}
+    return Node(model.Timeline, model.Timeline.uid_for(name), properties, Claim.SHARED)
+
+
 def period_properties(
     start: datetime | None,
     end: datetime | None,
@@ -118,7 +124,7 @@ def place_in_time(series: Properties, spans: Sequence[Span]) -> None:
 def put_on_timeline(records: Records, uid: str, series: Properties, timeline: Node) -> None:
     """Point a series at its Timeline, and index it there by start and length."""
     records.add(timeline)
-    records.link(uid, "ON_TIMELINE", timeline.uid, inferredBy=timeline.properties["inferredBy"])
+    records.link(uid, "ON_TIMELINE", timeline.uid, inferredBy=timeline.properties.get("inferredBy"))
     if "start" in series:
         series["timelineKey"] = f"{timeline.uid}/{span_class(series['end'] - series['start'])}"
 

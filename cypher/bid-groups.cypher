@@ -1,5 +1,5 @@
 // Which bids are linked, multipart, exclusive or inclusive with each other?
-// $group: a group's key, or null for all
+// $group (text, optional): a group's key, or null for all
 MATCH path = (bid:BidTimeSeries:KgNode)-[:IN_DOCUMENT]->(document)-[:SENT_BY]->(bidder)
 WHERE NOT (document)<-[:SUPERSEDES]-()
 UNWIND [['linked', bid.linkedBidsIdentification], ['multipart', bid.multipartBidIdentification],

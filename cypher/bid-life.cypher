@@ -1,5 +1,5 @@
 // What happened to a bid: when was it submitted, acknowledged or rejected, and activated?
-// $bid: a bid's mRID or uid
+// $bid (text): a bid's mRID or uid
 CALL () {
   MATCH (bid:BidTimeSeries:KgNode {mRID: $bid}) RETURN bid
   UNION

@@ -1,8 +1,8 @@
 // How do CAISO's day-ahead and real-time prices compare at a node, hour by hour?
 // Real-time prices are means over the hour. The spread is the finer of them minus day-ahead.
-// $node: a Pnode's uid
-// $day: a date, the trading day, or null for all
-// $asOf: a time after which documents are left out, or null for none
+// $node (Pnode): a Pnode's uid
+// $day (date, optional): a date, the trading day, or null for all
+// $asOf (time, optional): a time after which documents are left out, or null for none
 MATCH (node:KgNode {uid: $node})<-[:AT_PNODE]-(series:KgNode {dataItem: 'LMP_PRC'}),
       (series)-[:RESULT_OF]->(run), (series)-[:IN_DOCUMENT]->(document)
 WHERE run.executionType IN ['DA', 'RTPD', 'RTD'] AND series.`oasis.REPORT` IS NULL

@@ -1,5 +1,5 @@
 // Which products does a market trade, and which runs has it had?
-// $market: a Market's uid, or null for all
+// $market (Market, optional): a Market's uid, or null for all
 MATCH (market:Market:KgNode)
 WHERE $market IS NULL OR market.uid = $market
 MATCH (market)-[r:TRADES|RUN_OF]-(n)

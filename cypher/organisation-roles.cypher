@@ -1,5 +1,5 @@
 // Which roles does an organisation have, and through which participants does it play them?
-// $organisation: an Organisation's uid, or null for all
+// $organisation (Organisation, optional): an Organisation's uid, or null for all
 MATCH has = (organisation:Organisation:KgNode)-[:HAS_ROLE|PLAYS]->(role:MarketRole)
 WHERE $organisation IS NULL OR organisation.uid = $organisation
 OPTIONAL MATCH plays = (participant)-[:PLAYS]->(role)

@@ -1,5 +1,5 @@
 // Which series does a series hold, at any depth?
-// $series: a TimeSeries' uid
+// $series (TimeSeries): a TimeSeries' uid
 MATCH (:KgNode {uid: $series})-[:HAS_SERIES*0..]->(whole)
 WITH DISTINCT whole
 MATCH (whole)-[holds:HAS_SERIES]->(part)

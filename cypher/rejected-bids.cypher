@@ -1,5 +1,5 @@
 // Which bids were rejected, and why? Also those whose own documents are not loaded.
-// $bidder: a MarketParticipant's uid, or null for all
+// $bidder (MarketParticipant, optional): a MarketParticipant's uid, or null for all
 MATCH (acknowledgement:MarketDocument:KgNode)-[:HAS_REFERENCE]->(pointer {role: 'received'}),
       (acknowledgement)-[:SENT_TO]->(bidder)
 WHERE $bidder IS NULL OR bidder.uid = $bidder

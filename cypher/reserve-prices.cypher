@@ -1,7 +1,7 @@
 // What did CAISO's reserve and regulation products clear at on a day?
-// $day: a date, the trading day
-// $region: a Domain's uid, or null for all
-// $asOf: a time after which documents are left out, or null for none
+// $day (date): a date, the trading day
+// $region (Domain, optional): a Domain's uid, or null for all
+// $asOf (time, optional): a time after which documents are left out, or null for none
 MATCH (run:KgNode:MarketRun) WHERE date(run.marketStartTime) = date($day)
 MATCH (run)<-[:RESULT_OF]-(series)-[:FOR_PRODUCT]->(product)
 WHERE series.dataItem ENDS WITH '_CLR_PRC'

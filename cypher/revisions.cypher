@@ -1,5 +1,5 @@
 // Which revisions of a document are loaded, and which is in force?
-// $document: a MarketDocument's uid, of any revision
+// $document (MarketDocument): a MarketDocument's uid, of any revision
 MATCH (given:KgNode {uid: $document})
 CALL (given) {
   RETURN given AS document
@@ -10,9 +10,8 @@ CALL (given) {
 }
 MATCH (document)-[:IN_SET]->(file)
 RETURN document.revisionNumber AS revision, document.knownAt AS created,
-       CASE WHEN document.docStatus = 'A09' THEN 'cancelled'
-            WHEN document.docStatus = 'A13' THEN 'withdrawn'
-            WHEN (document)<-[:SUPERSEDES]-() THEN 'replaced'
+       CASE WHEN document:Cancelled THEN CASE document.docStatus WHEN 'A13' THEN 'withdrawn' ELSE 'cancelled' END
+            WHEN document:Replaced THEN 'replaced'
             ELSE 'in force' END AS state,
        file.name AS file, document.uid AS uid,
        [document, [(document)-[r:SUPERSEDES]->() | r]] AS graph

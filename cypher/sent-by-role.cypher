@@ -1,5 +1,5 @@
 // What did a party send, in each of its roles?
-// $party: an Organisation's uid, or null for all
+// $party (Organisation, optional): an Organisation's uid, or null for all
 MATCH (document:MarketDocument)-[sent:SENT_BY]->(participant:KgNode)
 WHERE $party IS NULL OR participant.uid = $party
    OR (participant)-[:PLAYS]->({type: sent.role})<-[:HAS_ROLE]-({uid: $party})

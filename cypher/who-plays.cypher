@@ -1,5 +1,5 @@
 // Who plays a role, and for which organisation?
-// $role: a role's type, such as A46, or null for all
+// $role (role, optional): a role's type, such as A46, or null for all
 MATCH plays = (participant:MarketParticipant:KgNode)-[:PLAYS]->(role:MarketRole)
 WHERE $role IS NULL OR $role IN [role.type, role.mRID, role.uid]
 OPTIONAL MATCH has = (organisation)-[:HAS_ROLE]->(role)

@@ -1,5 +1,5 @@
 // Which series hold a series, at any depth?
-// $series: a TimeSeries' uid
+// $series (TimeSeries): a TimeSeries' uid
 MATCH (:KgNode {uid: $series})<-[:HAS_SERIES*0..]-(part)
 WITH DISTINCT part
 MATCH (whole)-[holds:HAS_SERIES]->(part)

@@ -29,6 +29,10 @@ class AmbiguousError(KgError):
     """A REF that names several objects."""
 
 
+class TooManyStepsError(KgError):
+    """An answer that would have more rows than anyone can use."""
+
+
 class UsageError(KgError):
     """An argument that makes no sense."""
 

@@ -1,14 +1,16 @@
 """The Python API. Every command of the CLI is a method here."""
 
-import os
+from __future__ import annotations
+
+import logging
 from collections.abc import Callable, Mapping
-from datetime import date, datetime, tzinfo
+from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from kg import model
 from kg.answers import (
+    columns,
     diff,
     history,
     lineage,
@@ -16,25 +18,52 @@ from kg.answers import (
     queries,
     search,
     staleness,
+    timelines,
     validation,
+    value_rows,
     values,
 )
+from kg.answers.arguments import (
+    Length,
+    PathLike,
+    Ref,
+    Time,
+    Zone,
+    as_of_instant,
+    instant_of,
+    lead_of,
+    ref_text,
+    version_text,
+    window_of,
+    with_refs,
+    zone_of,
+)
+from kg.answers.lineage import Trace
 from kg.answers.prepared import listing, prepared
 from kg.answers.rows import Rows
 from kg.errors import UsageError
+from kg.interchange.restore import restore
+from kg.jobs.code import calling_code
+from kg.jobs.job import Job
+from kg.model.identity import FORMAT_VERSION
 from kg.readers.options import Options
-from kg.series.times import BEGINNING, END, to_instant, zone_named
+from kg.series.curves import Form
+from kg.series.spans import NOW, moment
 from kg.server import LocalServer
-from kg.store import editing, format, loading, ogm, unload
-from kg.store.connection import Database, Row, Settings, Transaction
-from kg.store.objects import OBJECT_KEYS
+from kg.store import editing, format, loading, ogm, unloading
+from kg.store.connection import Database, Row, Transaction
+from kg.store.objects import Object
+from kg.store.settings import Settings
+from kg.store.store import Store
 from kg.store.subject import Subject, subject_of
+from kg.store.tally import Report
+
+if TYPE_CHECKING:
+    import pandas
+
+log = logging.getLogger("kg")
 
 T = TypeVar("T")
-PathLike = str | os.PathLike[str]
-Ref = PathLike | Mapping[str, Any] | model.KgNode
-"""A uid, an mRID, a loaded path or a name; or an object from an answer or from neomodel."""
-Time = str | date | None
 
 
 class KnowledgeBase:
@@ -59,22 +88,56 @@ class KnowledgeBase:
         self._open()
 
     def _open(self) -> None:
+        state = self._connect()
+        try:
+            if not self._remote and state.version not in (None, FORMAT_VERSION):
+                with self.server.migrating():
+                    state = self._backed_up()
+            if not state.is_whole or (state.version is None and not self._remote):
+                self._store.catch_up(state)
+        except BaseException:
+            self._store.database.close()
+            raise
+        ogm.attach(self._store)
+
+    def _connect(self) -> format.State:
         if not (settings := self._remote):
             address = self.server.start()
-            settings = Settings(address.bolt, address.username, address.password, "neo4j")
-        self._database = Database(settings)
+            settings = Settings(
+                address.bolt, address.username, address.password, "neo4j", local=True
+            )
+        self._store = Store(database := Database(settings))
         try:
-            self._database.check()
-            format.prepare(self._database)
+            database.check()
+            return database.read(format.state)
         except BaseException:
-            self._database.close()
+            database.close()
             raise
-        ogm.attach(self._database, editing.record_direct_write)
+
+    def _backed_up(self) -> format.State:
+        """Keep a backup of an older format, and begin its migration, unless another process has."""
+        self._store.database.close()
+        if (state := self._connect()).version == FORMAT_VERSION:
+            return state
+        file = (
+            self.server.home / f"format-{state.version}-{datetime.now(UTC):%Y%m%dT%H%M%S}.kgbackup"
+        )
+        log.info("This knowledge base has an older format. A backup of it goes to %s.", file)
+        self._store.database.close()
+        self.server.backup(file)
+        state = self._connect()
+        self._store.set_up()
+        return state
 
     def close(self) -> None:
         """Close the connection. The local server stays running."""
-        ogm.detach(self._database)
-        self._database.close()
+        ogm.detach(self._store)
+        try:
+            if self._store.bypassed:
+                self._store.read(lambda tx: None)
+        finally:
+            self._store.bypassed = False
+            self._store.database.close()
 
     def __enter__(self) -> Self:
         return self
@@ -88,35 +151,35 @@ class KnowledgeBase:
         self,
         *paths: PathLike,
         dry_run: bool = False,
-        tz: str | None = None,
+        tz: Zone = None,
         encoding: str | None = None,
         date_order: str | None = None,
         decimal: str | None = None,
         progress: loading.Progress | None = None,
-    ) -> loading.Report:
-        """Load files, folders and zips. A bad file is logged and listed in `refused`."""
-        options = Options(_zone(tz), encoding, date_order, decimal)
-        return loading.load(self._database, paths, options, dry_run, progress)
+        known_at: Time = None,
+        prune: bool = False,
+    ) -> Report:
+        """Load files, folders and zips. A bad file is logged and listed in `refused`.
 
-    def demo(self) -> loading.Report:
+        `known_at` is for what states no time of its own. `prune` withdraws what an earlier content
+        of a file stated and its latest does not.
+        """
+        options = Options(zone_of(tz), encoding, date_order, decimal)
+        known = instant_of(known_at, options.zone)
+        choices = loading.Choices(restore, dry_run, prune, None if known is None else moment(known))
+        return loading.load(self._store, paths, options, choices, progress)
+
+    def demo(self) -> Report:
         """Load the invented example that ships with kg."""
         return self.load(Path(__file__).parent / "demo")
 
     def unload(self, *refs: Ref, all: bool = False) -> dict[str, int]:
-        """Remove files, and everything that only they supported."""
+        """Remove files or jobs, and everything that only they supported."""
         if bool(refs) == all:
             raise UsageError("name the files to unload, or give --all")
         if all:
-            files = self.stats()["classes"].get("InstanceSet", 0)
-            return {"files": files, "nodes": unload.unload_all(self._database)}
-
-        def work(tx: Transaction) -> dict[str, int]:
-            files = {
-                uid for ref in refs for uid in subject_of(tx, _text(ref), model.InstanceSet).uids
-            }
-            return {"files": len(files), "nodes": unload.unload(tx, sorted(files))}
-
-        return self._database.write(work)
+            return unloading.unload_all(self._store)
+        return unloading.unload_named(self._store, [ref_text(ref) for ref in refs])
 
     # Asking
 
@@ -127,124 +190,204 @@ class KnowledgeBase:
         class_: str | None = None,
         where: Mapping[str, Any] | None = None,
         limit: int = 50,
-    ) -> Rows:
+    ) -> Rows[search.Found]:
         """Objects by words, class and slot values. A `limit` of 0 is none."""
-        return Rows(
-            self._database.read(lambda tx: search.find(tx, text, class_, where or {}, limit)),
-            OBJECT_KEYS,
+        found = self._store.read(
+            lambda tx: search.with_outlines(tx, search.find(tx, text, class_, where or {}, limit))
         )
+        return Rows(found, tuple(search.Found.__annotations__))
 
-    def show(self, ref: Ref) -> Row:
+    def timelines(self, text: str | None = None, *, limit: int = 0) -> Rows[timelines.TimelineRow]:
+        """What is held: Timelines and declared series, each with unit, period, gaps and versions."""
+        return Rows(self._store.read(lambda tx: search.held(tx, text, limit)), timelines.COLUMNS)
+
+    def show(self, ref: Ref) -> overview.Shown:
         """One object, with its `attributes` and `links`."""
         return self._ask(ref, overview.show)
 
     def stats(self) -> dict[str, dict[str, int]]:
         """Counts by class and by relationship type."""
-        return self._database.read(overview.stats)
+        return self._store.read(overview.stats)
 
     def lineage(
-        self, ref: Ref, *, depth: int | None = None, limit: int = 1000, as_of: Time = None
-    ) -> Row:
-        """What an object rests on, as `nodes` and `edges`."""
-        return self._trace(ref, True, depth, limit, as_of)
+        self,
+        ref: Ref,
+        *,
+        depth: int | None = None,
+        limit: int = 1000,
+        as_of: Time = None,
+        at: Time = None,
+        tz: Zone = None,
+    ) -> Trace:
+        """What an object rests on, as `nodes` and `edges`. With `at`, what one number rests on."""
+        zone = zone_of(tz)
+        question = lineage.Question(
+            True, depth, limit, as_of_instant(as_of, zone), instant_of(at, zone)
+        )
+        return self._ask(
+            ref, lambda tx, subject: lineage.trace(tx, subject, question), question.as_of
+        )
 
     def impact(
-        self, ref: Ref, *, depth: int | None = None, limit: int = 1000, as_of: Time = None
-    ) -> Row:
-        """What rests on an object, as `nodes` and `edges`."""
-        return self._trace(ref, False, depth, limit, as_of)
+        self,
+        ref: Ref,
+        *,
+        depth: int | None = None,
+        limit: int = 1000,
+        as_of: Time = None,
+        from_: Time = None,
+        to: Time = None,
+        tz: Zone = None,
+    ) -> Trace:
+        """What rests on an object, as `nodes` and `edges`. With a window, only what read that."""
+        zone = zone_of(tz)
+        window = window_of(from_, to, zone)
+        question = lineage.Question(False, depth, limit, as_of_instant(as_of, zone), window=window)
+        return self._ask(
+            ref, lambda tx, subject: lineage.trace(tx, subject, question), question.as_of
+        )
 
     def values(
         self,
         ref: Ref,
-        *,
+        *more: Ref,
         from_: Time = None,
         to: Time = None,
         as_of: Time = None,
-        tz: str | None = None,
+        tz: Zone = None,
         stated: bool = False,
         replaced: bool = False,
-    ) -> Rows:
+        versions: bool = False,
+        lead: Length = None,
+        compact: bool = False,
+        wide: bool = False,
+    ) -> value_rows.ValueRows:
         """The values in force on a Timeline, or the own values of a series, document or file.
 
-        `tz` is the zone of the rows' times, and of arguments that state none. `stated` gives
-        points as written; `replaced` gives a Timeline's values that are no longer in force.
+        `tz` is the zone of the rows' times, and of arguments that state none. `stated` gives points
+        as written, `compact` one row for each change of value, `replaced` the values that no longer
+        hold, and `versions` every version of each interval. `lead` gives the latest value that was
+        known that long before its interval. `wide` gives a column for each REF.
         """
-        zone = _zone(tz)
-        window = _time(from_, zone) or BEGINNING, _time(to, zone) or END
-        if window[0] >= window[1]:
-            raise UsageError("--to has to be after --from")
-        moment = _time(as_of, zone)
-        if replaced:
-            rows = self._ask(
-                ref, lambda tx, subject: values.replaced_values(tx, subject, window, moment)
-            )
-        else:
-            rows = self._ask(
-                ref, lambda tx, subject: values.values(tx, subject, window, moment, stated)
-            )
-        return Rows(values.in_zone(rows, zone) if zone else rows, values.COLUMNS)
+        zone = zone_of(tz)
+        form = Form.POINTS if stated else Form.BLOCKS if compact else Form.STEPS
+        question = values.Question(
+            window_of(from_, to, zone), as_of_instant(as_of, zone), form, lead_of(lead)
+        )
+        shape = value_rows.Shape(zone, replaced, versions, compact, wide)
+        refs = [version_text(each) for each in (ref, *more)]
+        return self._store.read(lambda tx: value_rows.listed(tx, refs, question, shape))
 
-    def history(self, ref: Ref) -> Rows:
-        """The versions of a Timeline, document, planned market or object, oldest first."""
-        return Rows(
-            self._database.read(
-                lambda tx: history.history(tx, subject_of(tx, _text(ref), any_revision=True))
-            )
+    def frame(
+        self,
+        *refs: Ref,
+        from_: Time = None,
+        to: Time = None,
+        as_of: Time = None,
+        tz: Zone = None,
+        lead: Length = None,
+    ) -> pandas.DataFrame:
+        """A column for each Timeline and field, indexed by start, with units in `attrs["units"]`."""
+        if not refs:
+            raise UsageError("name at least one Timeline or series")
+        zone = zone_of(tz)
+        window, texts = window_of(from_, to, zone), [ref_text(ref) for ref in refs]
+        question = values.Question(
+            window, as_of_instant(as_of, zone), lead=lead_of(lead), most=columns.MOST_STEPS
+        )
+        return columns.frame(
+            self._store.read(lambda tx: columns.columns(tx, texts, question)), window, zone
         )
 
-    def diff(self, old: Ref, new: Ref) -> Rows:
-        """The attributes and intervals in which two objects differ."""
-        rows = self._ask(old, lambda tx, first: diff.diff(tx, first, subject_of(tx, _text(new))))
+    def history(self, ref: Ref) -> Rows[history.Entry]:
+        """The versions of a Timeline, document, planned market or object, oldest first."""
+
+        def work(tx: Transaction) -> list[history.Entry]:
+            return history.history(tx, subject_of(tx, ref_text(ref), any_revision=True, past=True))
+
+        return Rows(self._store.read(work))
+
+    def diff(self, old: Ref, new: Ref) -> Rows[diff.DiffRow]:
+        """The attributes and intervals in which two objects, or two versions, differ."""
+        refs = [version_text(ref) for ref in (old, new)]
+        rows = self._store.read(lambda tx: diff.diff(tx, *(subject_of(tx, ref) for ref in refs)))
         return Rows(rows, diff.COLUMNS)
 
-    def stale(self, *, as_of: Time = None) -> Rows:
-        """Results that rest on changed, cancelled or rerun data, with `cause` and `chain`."""
-        moment = _time(as_of)
-        return Rows(
-            self._database.read(lambda tx: staleness.stale(tx, moment)), (*OBJECT_KEYS, "cause")
-        )
+    def stale(self, *, as_of: Time = None) -> Rows[staleness.StaleRow]:
+        """Results for which reading again would give something else, in an order to redo them in."""
+        instant = as_of_instant(as_of)
+        rows = self._store.read(lambda tx: staleness.stale(tx, instant), of_results=True)
+        return Rows(rows, tuple(staleness.StaleRow.__annotations__))
 
-    def validate(self) -> Rows:
+    def validate(self) -> Rows[validation.Fault]:
         """Errors and warnings about the whole graph."""
-        return Rows(self._database.read(validation.validate), validation.COLUMNS)
+        return Rows(self._store.read(validation.validate), validation.COLUMNS)
 
-    def query(self, name: str | None = None, param: Mapping[str, Any] | None = None) -> Rows:
+    def query(self, name: str | None = None, param: Mapping[str, Any] | None = None) -> Rows[Row]:
         """Run a prepared query; with no name, list them. A REF can stand for a uid."""
         if name is None:
             return Rows(listing())
-        query = prepared(name)
-        return Rows(self._database.read(lambda tx: queries.run_prepared(tx, query, param or {})))
+        query, given = (
+            prepared(name),
+            {key: with_refs(value) for key, value in (param or {}).items()},
+        )
+        return Rows(
+            self._store.read(lambda tx: queries.run_prepared(tx, query, given), of_results=True)
+        )
 
     def query_text(self, name: str, param: Mapping[str, Any] | None = None) -> str:
         """A prepared query with its parameters, ready to paste into Neo4j Browser."""
         query = prepared(name)
         return query.for_browser(
-            self._database.read(
-                lambda tx: queries.arguments(tx, query, param or {}, complete=False)
-            )
+            self._store.read(lambda tx: queries.arguments(tx, query, param or {}, complete=False))
         )
 
     def cypher(
         self, text: str, param: Mapping[str, Any] | None = None, *, write: bool = False
-    ) -> Rows:
+    ) -> Rows[Row]:
         """Run Cypher, read-only unless `write`."""
-        return Rows(queries.run_cypher(self._database, text, dict(param or {}), write))
+        return Rows(queries.run_cypher(self._store, text, dict(param or {}), write))
 
-    # Editing
+    # Writing
 
-    def add(self, class_: str, /, *, tz: str | None = None, **slots: Any) -> Row:
+    def job(
+        self, name: str, *, as_of: Time = None, known_at: Time = None, run: Ref | None = None
+    ) -> Job:
+        """One execution of your own code, for a `with` block that reads and writes pandas Series.
+
+        `as_of` applies to its reads, and makes it a backtest. `known_at` applies to its writes, and
+        `run` names the MarketRun that they are results of.
+        """
+        return Job(self._store, name, calling_code(1), as_of, known_at, run)
+
+    def add(self, class_: str, /, *, tz: Zone = None, **slots: Any) -> Object:
         """Declare an object, or change the one with that mRID. Slots are as in an objects file."""
-        zone, stated = _zone(tz), {name: _with_refs(value) for name, value in slots.items()}
-        return self._database.write(lambda tx: editing.add(tx, class_, stated, zone))
+        zone, stated = zone_of(tz), {name: with_refs(value) for name, value in slots.items()}
+        return self._store.write(lambda tx: editing.add(tx, class_, stated, zone))
 
-    def link(self, ref: Ref, slot: str, target: Ref, *, role: str | None = None) -> None:
-        """Link two objects through a slot of the first."""
-        self._database.write(lambda tx: editing.link(tx, _text(ref), slot, _text(target), role))
+    def remove(self, ref: Ref) -> Object:
+        """Withdraw a declared object. History keeps it, and what read it becomes stale."""
+        return self._store.write(lambda tx: editing.remove(tx, ref_text(ref)))
+
+    def link(
+        self,
+        ref: Ref,
+        slot: str,
+        target: Ref,
+        *,
+        role: str | None = None,
+        from_: Time = None,
+        to: Time = None,
+    ) -> None:
+        """Link two objects through a slot of the first. An input may be narrowed to a window."""
+        narrowing = {"role": role, "from": from_, "to": to}
+        self._store.write(
+            lambda tx: editing.link(tx, ref_text(ref), slot, ref_text(target), narrowing)
+        )
 
     def unlink(self, ref: Ref, slot: str, target: Ref) -> None:
         """Remove a declared link. History keeps it."""
-        self._database.write(lambda tx: editing.unlink(tx, _text(ref), slot, _text(target)))
+        self._store.write(lambda tx: editing.unlink(tx, ref_text(ref), slot, ref_text(target)))
 
     # Taking out
 
@@ -252,11 +395,7 @@ class KnowledgeBase:
         """Write the graph, or one object's lineage. The extension picks the format."""
         from kg.interchange.export import export
 
-        if lineage is None:
-            return export(self._database, Path(file), None)
-        nodes = self.lineage(lineage, limit=0)["nodes"]
-        successors = [by for node in nodes for by in node["replacedBy"]]
-        return export(self._database, Path(file), [each["uid"] for each in nodes + successors])
+        return export(self._store, Path(file), None if lineage is None else ref_text(lineage))
 
     def browse(self, ref: Ref | None = None, *, open: bool = True) -> Row:
         """Open Neo4j Browser, with an object's lineage query ready. Returns the `url` and login."""
@@ -294,42 +433,6 @@ class KnowledgeBase:
         finally:
             self._open()
 
-    def _ask(self, ref: Ref, question: Callable[[Transaction, Subject], T]) -> T:
-        return self._database.read(lambda tx: question(tx, subject_of(tx, _text(ref))))
-
-    def _trace(self, ref: Ref, upstream: bool, depth: int | None, limit: int, as_of: Time) -> Row:
-        moment = _time(as_of)
-        return self._ask(
-            ref,
-            lambda tx, subject: lineage.trace(
-                tx, subject, upstream=upstream, depth=depth, limit=limit, as_of=moment
-            ),
-        )
-
-
-def _text(ref: Ref) -> str:
-    if isinstance(ref, Mapping):
-        return str(ref["uid"])
-    return ref.uid if isinstance(ref, model.KgNode) else os.fspath(ref)
-
-
-def _with_refs(value: Any) -> Any:
-    """A slot's value, with each object from an answer or from neomodel as its uid."""
-    if isinstance(value, list | tuple | set):
-        return [_with_refs(item) for item in value]
-    is_object = isinstance(value, model.KgNode) or (isinstance(value, Mapping) and "uid" in value)
-    return _text(value) if is_object else value
-
-
-def _zone(name: str | None) -> tzinfo | None:
-    try:
-        return zone_named(name) if name else None
-    except ValueError as error:
-        raise UsageError(str(error)) from None
-
-
-def _time(value: Time, zone: tzinfo | None = None) -> datetime | None:
-    try:
-        return None if value is None else to_instant(value, zone)
-    except ValueError as error:
-        raise UsageError(str(error)) from None
+    def _ask(self, ref: Ref, question: Callable[[Transaction, Subject], T], as_of: int = NOW) -> T:
+        text = ref_text(ref)
+        return self._store.read(lambda tx: question(tx, subject_of(tx, text, past=as_of != NOW)))

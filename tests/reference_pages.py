@@ -68,7 +68,7 @@ def queries_page():
         _row(
             f"[{q.name}](../cypher/{q.name}.cypher)",
             q.question,
-            "<br>".join(f"`{name}`: {text}" for name, text in q.parameters.items()),
+            "<br>".join(f"`{name}`: {p.description}" for name, p in q.parameters.items()),
         )
         for q in all_prepared().values()
     )

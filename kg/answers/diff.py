@@ -2,71 +2,80 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import zip_longest
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple, TypedDict
 
 from kg import model
-from kg.answers import statements
-from kg.answers.in_force import ALL_TIME, differences, in_force, known_at
+from kg.answers import holdings
 from kg.answers.overview import stated_attributes
-from kg.answers.values import own_curves, series_in
+from kg.model.internal import ObjectVersion
 from kg.model.schema import class_of, slot_for
 from kg.readers.records import Properties
-from kg.series.curves import Block
-from kg.store.connection import Row, Transaction
+from kg.series import versions
+from kg.series.curves import TIMED, Form
+from kg.series.differences import differences
+from kg.series.spans import ALL_TIME, NOW, moment
+from kg.series.values import NO_VALUES, Values
+from kg.store import stated
+from kg.store.connection import Transaction
 from kg.store.subject import Subject
 
-COLUMNS = ("series", "slot", "start", "end", "old", "new", "difference")
+
+class DiffRow(TypedDict):
+    series: str | None
+    slot: str
+    start: datetime | None
+    end: datetime | None
+    old: Any
+    new: Any
+    difference: float | None
+
+
+COLUMNS = tuple(DiffRow.__annotations__)
 
 _NOT_DESCRIPTIVE = [
     *("IN_SET", "ALSO_IN_SET", "MENTIONED_IN", "HAS_PERIOD", "IN_DOCUMENT", "ON_TIMELINE"),
-    *("SUPERSEDES", "REFERS_TO", "AT_POINT", "HAS_POINT"),
+    *("SUPERSEDES", "REFERS_TO", "AT_POINT", "HAS_POINT", "STALE_VIA", "PRODUCED_BY"),
 ]
 
 
-@dataclass
-class _Quantity:
+class _Quantity(NamedTuple):
     """The series of one side that state the same thing."""
 
     caption: str
     mrid: str | None
     facts: Properties
-    blocks: list[Block] = field(default_factory=list)
+    values: Values
 
 
-def diff(tx: Transaction, old: Subject, new: Subject) -> list[Row]:
+def diff(tx: Transaction, old: Subject, new: Subject) -> list[DiffRow]:
     """A row for each attribute, link or interval that differs, with the series that it is of."""
     rows = list(_attribute_rows(None, *(_own_facts(tx, side) for side in (old, new))))
     for before, after in _paired(_quantities(tx, old), _quantities(tx, new)):
         caption = " → ".join(dict.fromkeys(side.caption for side in (before, after) if side))
         if not (before and after):
-            rows.append(
-                _row(
-                    caption,
-                    "series",
-                    before and (before.mrid or "present"),
-                    after and (after.mrid or "present"),
-                )
-            )
-        elif not old.is_a(model.TimeSeries):
+            ids = (side and (side.mrid or "present") for side in (before, after))
+            rows.append(_row(caption, "series", *ids))
+        elif not old.is_a(model.TimeSeries, ObjectVersion):
             rows += _attribute_rows(caption, before.facts, after.facts)
-        found = differences(before.blocks if before else [], after.blocks if after else [])
-        rows += (
-            _row(caption, d.field, was, now) | {"start": d.start, "end": d.end}
-            for d in sorted(found)
-            for was, now in zip_longest(d.old, d.new)
-        )
+        for change in differences(
+            *(side.values if side else NO_VALUES for side in (before, after))
+        ):
+            row = _row(caption, change.kind.field, change.old, change.new)
+            row["start"], row["end"] = moment(change.start), moment(change.end)
+            rows.append(row)
     return rows
 
 
-def _row(series: str | None, slot: str, old: Any, new: Any) -> Row:
+def _row(series: str | None, slot: str, old: Any, new: Any) -> DiffRow:
     both_numbers = all(type(value) in (int, float) for value in (old, new))
     difference = round(new - old, 10) if both_numbers else None
-    return dict(zip(COLUMNS, (series, slot, None, None, old, new, difference), strict=True))
+    return DiffRow(
+        series=series, slot=slot, start=None, end=None, old=old, new=new, difference=difference
+    )
 
 
-def _attribute_rows(series: str | None, old: Properties, new: Properties) -> Iterator[Row]:
+def _attribute_rows(series: str | None, old: Properties, new: Properties) -> Iterator[DiffRow]:
     for slot in sorted(old.keys() | new.keys()):
         if old.get(slot) != new.get(slot):
             yield _row(series, slot, old.get(slot), new.get(slot))
@@ -89,9 +98,10 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
     """Objects' attributes, with their links as attributes too."""
     rows = tx.each(
         """
-        MATCH (n:KgNode {uid: row})
+        MATCH (:KgNode {uid: row})-[:VERSION_OF*0..1]->(n) WHERE NOT n:ObjectVersion
         RETURN row, labels(n) AS labels, properties(n) AS properties,
                [(n)-[r]->(m) WHERE NOT type(r) IN $skipped AND r.inferredBy IS NULL
+                  AND r.read IS NULL AND NOT m:KgInternal
                 | [type(r), r.role, labels(m), coalesce(m.caption, m.uid)]] AS links
         """,
         list(uids),
@@ -113,21 +123,24 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
 
 def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:
     if subject.is_a(model.Timeline):
-        said = statements.on_timelines(tx, {subject.uid: ALL_TIME})[subject.uid]
-        statements.fill(tx, said)
-        held = [block for _, block in in_force(said, known_at(None)).held]
+        found = stated.on_timelines(tx, {subject.uid: [ALL_TIME]}, NOW)[subject.uid]
+        held = stated.timeline_values(found, Form.BLOCKS, ALL_TIME, NOW)
         return {subject.uid: _Quantity(subject.object["caption"], None, {}, held)}
-    if not subject.is_a(model.InstanceSet, model.MarketDocument, model.MarketRun, model.TimeSeries):
+    if not subject.is_a(*holdings.HOLDERS):
         return {}
-    series = series_in(tx, subject)
-    uids = [row["uid"] for row in series]
-    facts, curves = _facts(tx, uids), own_curves(tx, subject, series)
-    quantities: dict[str, _Quantity] = {}
-    for row in series:
-        first = _Quantity(row["caption"], row["mRID"], facts[row["uid"]])
-        quantity = quantities.setdefault(row["timeline"] or row["uid"], first)
-        quantity.blocks += (block for curve in curves[row["uid"]] for block in curve.blocks())
-    return quantities
+    groups = defaultdict(list)
+    for version in holdings.own_versions(tx, subject, ALL_TIME, NOW).versions:
+        groups[version.timeline or version.source.series].append(version)
+    facts = _facts(tx, (group[0].source.series for group in groups.values()))
+    return {
+        key: _Quantity(
+            group[0].source.caption,
+            group[0].mrid,
+            facts[group[0].source.series],
+            versions.stated(group, Form.BLOCKS, TIMED),
+        )
+        for key, group in groups.items()
+    }
 
 
 def _paired(

@@ -2,79 +2,97 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import datetime
 from itertools import pairwise
+from typing import Any, NotRequired, cast
 
 from kg import model
-from kg.answers import facts, statements
+from kg.answers import facts, holdings
 from kg.answers.diff import diff
-from kg.answers.in_force import ALL_TIME, Statement, Version, differences, in_force
-from kg.answers.statements import CANCELLED, KNOWN_AT, VOID
-from kg.series.curves import Block
-from kg.store import master, succession
-from kg.store.connection import Row, Transaction
-from kg.store.subject import Subject
-
-log = logging.getLogger("kg")
+from kg.answers.facts import Described
+from kg.model.internal import ObjectVersion
+from kg.series import effects, precedence
+from kg.series.spans import ALL_TIME, ALWAYS, moment, moment_or_none
+from kg.series.versions import Version
+from kg.store import master, reruns
+from kg.store.connection import Transaction, in_micros
+from kg.store.subject import Subject, subject_for
 
 _DIFFERS_ANYWAY = ("mRID", "revisionNumber", "createdDateTime", "version")
 
 
-def history(tx: Transaction, subject: Subject) -> list[Row]:
-    """Oldest first: objects, each with `at` and `change`."""
+class Entry(Described):
+    at: datetime | None
+    change: str
+    """`new`, `changed`, `unchanged` or `cancelled`."""
+    note: NotRequired[str | None]
+    revisionNumber: NotRequired[str | None]
+    intervals: NotRequired[int]
+    official: NotRequired[bool]
+    old: NotRequired[dict[str, Any]]
+    new: NotRequired[dict[str, Any]]
+    knownAt: NotRequired[datetime | None]
+
+
+def _entry(object: Described, at: datetime | None, change: str, **more: Any) -> Entry:
+    return cast(Entry, {**object, "at": at, "change": change, **more})
+
+
+def history(tx: Transaction, subject: Subject) -> list[Entry]:
+    """Oldest first."""
     if subject.is_a(model.PlannedMarket):
         return _of_planned_market(tx, subject.uid)
     if subject.is_a(model.InstanceSet):
         return _of_file(tx, subject)
-    (around,) = tx.run(
+    if subject.is_a(ObjectVersion):
+        return _of_object(tx, facts.described(tx, [subject.uid])[subject.uid]["uid"])
+    ((timeline, document),) = tx.column(
         """
         MATCH (n:KgNode {uid: $uid})
-        RETURN CASE WHEN n:Timeline THEN n.uid ELSE head([(n)-[:ON_TIMELINE]->(t)
-          | t.uid]) END AS timeline,
-               CASE WHEN n.knownAt IS NOT NULL THEN n.uid
-                    ELSE head([(n)-[:IN_DOCUMENT]->(d) WHERE d.knownAt IS NOT NULL
-                      | d.uid]) END AS document
+        RETURN [n:Timeline OR n.timelineKey IS NOT NULL OR (n)-[:ON_TIMELINE {inferredBy: 'same-bid'}]->(),
+                head([(n)-[:IN_DOCUMENT*0..1]->(d:MarketDocument) WHERE d.knownAt IS NOT NULL | d.uid])]
         """,
         uid=subject.uid,
     )
-    if around["timeline"]:
-        return _of_timeline(tx, around["timeline"])
-    if around["document"]:
-        return _of_document(tx, around["document"])
-    return _of_object(tx, subject)
+    if timeline:
+        return _of_timeline(tx, holdings.every_version(tx, subject, ALL_TIME))
+    return _of_document(tx, document) if document else _of_object(tx, subject.uid)
 
 
-def _documents(tx: Transaction, uids: set[str]) -> list[Row]:
-    """Documents in the order in which they took effect, noting revisions that are missing."""
+def _statements(tx: Transaction, uids: Iterable[str]) -> list[Entry]:
+    """Documents, and series that have none, in the order in which they took effect."""
     rows = tx.each(
         f"""
         MATCH (d:KgNode {{uid: row}})
-        RETURN row AS uid, {KNOWN_AT.format("d")} AS at, coalesce(d.revisionRank, 0.0) AS rank,
-               coalesce(d.documentKey, row) AS family, d.revisionNumber AS revisionNumber,
-               coalesce({CANCELLED.format("d")}, false) OR (EXISTS {{ (d)<-[:IN_DOCUMENT]-() }}
-                 AND NOT EXISTS {{ (d)<-[:IN_DOCUMENT]-(s) WHERE NOT coalesce({VOID.format("s")},
-                   false) }})
-                 AS cancelled
+        RETURN row AS uid, coalesce({in_micros("coalesce(d.knownAt, d.createdDateTime)")}, $always) AS at,
+          coalesce(d.revisionRank, 0.0) AS rank, coalesce(d.documentKey, row) AS family,
+          d.revisionNumber AS revisionNumber, d:Cancelled AS cancelled,
+          [coalesce(d.precedence, 0.0), head([(d:TimeSeries)-[:IN_SET]->(file) | file.loadedAt])] AS tie,
+          COLLECT {{ MATCH (d)<-[:IN_DOCUMENT]-(s) RETURN DISTINCT s.cancelledTS }} AS flags
         """,
-        list(uids),
+        uids,
+        always=ALWAYS,
     )
-    objects, entries = facts.described(tx, uids), []
-    last: dict[str, tuple[float, datetime]] = {}
+    objects, entries = facts.described(tx, (row["uid"] for row in rows)), []
+    last: dict[str, tuple[float, int]] = {}
     for row in sorted(rows, key=lambda row: (row["rank"], row["at"], row["uid"])):
         rank, since = last.get(row["family"], (0.0, row["at"]))
         effective = max(since, row["at"]) if rank < row["rank"] else row["at"]
         last[row["family"]] = row["rank"], effective
-        entry = {
-            "at": row["at"],
-            "revisionNumber": row["revisionNumber"],
-            "note": _missing(rank, row["rank"]),
-        }
-        entry["change"] = "cancelled" if row["cancelled"] else None
-        entries.append(((effective, row["rank"], row["uid"]), objects[row["uid"]] | entry))
+        is_void = bool(row["flags"]) and all(map(precedence.is_void, row["flags"]))
+        entry = _entry(
+            objects[row["uid"]],
+            at=moment_or_none(row["at"]),
+            revisionNumber=row["revisionNumber"],
+            note=_missing(rank, row["rank"]),
+            change="cancelled" if row["cancelled"] or is_void else "",
+        )
+        tie = row["tie"][0], row["tie"][1] or moment(ALWAYS)
+        entries.append(((effective, row["rank"], *tie, row["uid"]), entry))
     ordered = [entry for _, entry in sorted(entries, key=lambda pair: pair[0])]
-    for entry in ordered:
-        if entry["note"]:
-            log.warning("%s: %s", entry["caption"], entry["note"])
+    for entry in (entry for entry in ordered if entry["note"]):
+        tx.notice(f"{entry['caption']}: {entry['note']}", logging.WARNING)
     return ordered
 
 
@@ -86,7 +104,7 @@ def _missing(previous: float, rank: float) -> str | None:
     return f"earlier {which} not loaded"
 
 
-def _of_document(tx: Transaction, uid: str) -> list[Row]:
+def _of_document(tx: Transaction, uid: str) -> list[Entry]:
     family = tx.column(
         """
         MATCH (d:KgNode {uid: $uid})
@@ -99,120 +117,116 @@ def _of_document(tx: Transaction, uid: str) -> list[Row]:
         """,
         uid=uid,
     )
-    entries = _documents(tx, set(family))
+    entries = _statements(tx, family)
     entries[0]["change"] = entries[0]["change"] or "new"
     for before, entry in pairwise(entries):
         if not entry["change"]:
-            sides = (
-                Subject(e, model.MarketDocument, [e["uid"]], [e["uid"]]) for e in (before, entry)
-            )
-            changed = any(row["slot"] not in _DIFFERS_ANYWAY for row in diff(tx, *sides))
+            rows = diff(tx, subject_for(before), subject_for(entry))
+            changed = any(row["slot"] not in _DIFFERS_ANYWAY for row in rows)
             entry["change"] = "changed" if changed else "unchanged"
     return entries
 
 
-def _of_timeline(tx: Transaction, uid: str) -> list[Row]:
-    """Each document that touched the Timeline, and what it did to the values in force."""
-    said = statements.on_timelines(tx, {uid: ALL_TIME})[uid]
-    statements.fill(tx, said)
-    touched: dict[str, list[tuple[Version, Statement]]] = defaultdict(list)
-    for statement in said:
-        for version in (statement.version, *statement.revisions):
-            touched[version.uid].append((version, statement))
-    entries = _documents(tx, set(touched))
-    order = {entry["uid"]: index for index, entry in enumerate(entries)}
-    for index, entry in enumerate(entries):
-        own = touched[entry["uid"]]
-        start, end = min(s.span[0] for _, s in own), max(s.span[1] for _, s in own)
-        near = [s for s in said if s.span[0] < end and start < s.span[1]]
-        before, after = (_held(near, order, count) for count in (index, index + 1))
-        found = list(differences(before, after))
-        stating = [version for version, s in own if s.version.uid == entry["uid"]]
-        if all(version.cancels for version in stating or [version for version, _ in own]):
+def _of_timeline(tx: Transaction, found: list[Version]) -> list[Entry]:
+    """Each statement that touched the Timeline, and what it did to the values in force."""
+    stating, cancelling = defaultdict(list), defaultdict(list)
+    for version in found:
+        stating[version.statement].append(version.cancelled)
+        for fate in version.fate:
+            cancelling[fate.document].append(version.is_cancelled_by(fate))
+    entries = _statements(tx, stating.keys() | cancelling.keys())
+    changes = effects.in_turn(found, [entry["uid"] for entry in entries])
+    for index, (entry, own) in enumerate(zip(entries, changes, strict=True)):
+        if all(stating[entry["uid"]] or cancelling[entry["uid"]]):
             entry["change"] = "cancelled"
-        elif any(d.old for d in found) or (found and len(stating) < len(own)):
+        elif (own.old >= 0).any() or (len(own) and cancelling[entry["uid"]]):
             entry["change"] = "changed"
         else:
-            entry["change"] = "new" if found or not index else "unchanged"
-        entry["intervals"] = len(found)
+            entry["change"] = "new" if len(own) or not index else "unchanged"
+        entry["intervals"] = len(own)
     return entries
 
 
-def _held(said: list[Statement], order: dict[str, int], count: int) -> list[Block]:
-    """The values in force after the first `count` documents."""
-    return [block for _, block in in_force(said, lambda version: order[version.uid] < count).held]
-
-
-def _of_planned_market(tx: Transaction, uid: str) -> list[Row]:
-    runs = tx.column(
-        f"MATCH (:KgNode {{uid: $uid}})<-[:PLANNED_AS]-(run:KgNode) RETURN {succession.RUN}",
-        uid=uid,
-    )
-    runs = succession.in_order(runs)
-    objects = facts.described(tx, (run["uid"] for run in runs))
-    official = next((run for run in reversed(runs) if succession.approved(run)), None)
-    entries = []
-    for index, run in enumerate(runs):
-        replaces = any(succession.replaces(run, other) for other in runs)
-        entries.append(
-            objects[run["uid"]]
-            | {
-                "at": run["marketApprovalTime"],
-                "change": "changed" if replaces else "unchanged" if index else "new",
-                "official": run is official,
-                "note": "official"
-                if run is official
-                else None
-                if succession.approved(run)
-                else "not approved",
-            }
+def _of_planned_market(tx: Transaction, uid: str) -> list[Entry]:
+    runs = [run for group in reruns.runs_around(tx, [uid]) for run in group]
+    objects, official = facts.described(tx, (run.uid for run in runs)), reruns.official(runs)
+    return [
+        _entry(
+            objects[run.uid],
+            at=None if run.approval is None else moment(run.approval),
+            change="changed" if run.replaces_any else "unchanged" if index else "new",
+            official=run is official,
+            note="official"
+            if run is official
+            else None
+            if run.approved or run.inferred
+            else "not approved",
         )
-    return entries
+        for index, run in enumerate(runs)
+    ]
 
 
-def _of_file(tx: Transaction, subject: Subject) -> list[Row]:
+def _of_file(tx: Transaction, subject: Subject) -> list[Entry]:
     objects, entries, paths = facts.described(tx, subject.uids), [], set()
     for row in tx.each(
         "MATCH (file:KgNode {uid: row}) RETURN row, file.loadedAt AS at", subject.uids
     ):
         found = objects[row["row"]]
-        entries.append(
-            found | {"at": row["at"], "change": "changed" if found["file"] in paths else "new"}
-        )
+        is_again = found["file"] in paths and not subject.is_a(model.Job)
+        entries.append(_entry(found, at=row["at"], change="changed" if is_again else "new"))
         paths.add(found["file"])
     return entries
 
 
-def _of_object(tx: Transaction, subject: Subject) -> list[Row]:
+def _of_object(tx: Transaction, uid: str) -> list[Entry]:
     """Each file or edit that stated the object, with the `old` and `new` values of its slots."""
-    stored = master.read(tx, [subject.uid])[subject.uid]
-    found = facts.described(tx, [subject.uid])[subject.uid]
-    sources = tx.run(
+    stored, found = master.read(tx, [uid])[uid], facts.described(tx, [uid])[uid]
+    (own,) = tx.run(
         """
-        MATCH (:KgNode {uid: $uid})-[support:IN_SET|ALSO_IN_SET]->(file)
-        RETURN file.uid AS uid, file.path AS file, support.line AS line, file.loadedAt AS at
+        MATCH (n:KgNode {uid: $uid})
+        RETURN [(n)-[s:IN_SET|ALSO_IN_SET]->(file) | [file.uid, file.path, s.line, file.loadedAt]] AS sources,
+               [(n)<-[:VERSION_OF]-(v) | [v.uid, v.at]] AS versions
         """,
-        uid=subject.uid,
+        uid=uid,
     )
-    places = {source.pop("uid"): source for source in sources}
-    entries: list[Row] = []
-    for statement, old, new in stored.state.changes:
-        kind = (
-            "cancelled"
-            if statement.declaration.deleted
-            else "changed"
-            if old or new
-            else "unchanged"
+    places = {source: (file, line) for source, file, line, _ in own["sources"]}
+    entries: list[Entry] = []
+    for statement, old, new, *_ in stored.state.changes:
+        stated = statement.declaration
+        is_over = stated.deleted or stated.removed or "mRID" in stated.withdraws
+        change = "cancelled" if is_over else "changed" if old or new else "unchanged"
+        entry = _entry(
+            found, at=statement.at, change=change if entries else "new", old=old, new=new
         )
-        step = {"at": statement.at, "change": kind if entries else "new", "old": old, "new": new}
-        entries.append(found | places[statement.source] | step)
-    if entries and (direct := stored.unrecorded(subject.uid)):
-        old = {
-            slot: stored.state.attributes[slot]
-            for slot in direct.attributes
-            if slot in stored.state.attributes
-        }
-        step = {"at": None, "change": "changed", "old": old, "new": direct.attributes}
-        entries.append(found | step | {"file": None, "line": None, "note": "written directly"})
-    first = next(iter(places.values()), {}).get("at")
-    return entries or [found | {"at": first, "change": "new", "old": {}, "new": {}}]
+        entry["file"], entry["line"], entry["version"] = *places[statement.source], None
+        entries.append(entry)
+    if own["versions"]:
+        _add_versions(tx, uid, entries, dict(own["versions"]))
+    if entries and (direct := stored.unrecorded(uid)):
+        before = stored.state.attributes
+        old = {slot: before[slot] for slot in direct.attributes if slot in before}
+        entry = _entry(found, at=None, change="changed", old=old, new=direct.attributes)
+        entry["file"], entry["line"], entry["note"] = None, None, "written directly"
+        entries.append(entry)
+    first = next((at for *_, at in own["sources"]), None)
+    return entries or [_entry(found, at=first, change="new", old={}, new={})]
+
+
+def _add_versions(
+    tx: Transaction, uid: str, entries: list[Entry], written: dict[str, datetime]
+) -> None:
+    """Give statements the versions that they made, and add those that others made."""
+    by_time = {entry["at"]: entry for entry in entries}
+    found = holdings.declared_versions(tx, uid)
+    objects = facts.described(tx, written)
+    for version, changes in zip(found, effects.each_replacing(found), strict=True):
+        id = version.source.uid
+        if (entry := by_time.pop(written[id], None)) is None:
+            entries.append(
+                entry := _entry(objects[id], at=written[id], change="changed", old={}, new={})
+            )
+        entry["version"], entry["knownAt"] = id, moment_or_none(version.known)
+        entry["intervals"] = len(changes)
+        if entry["change"] == "unchanged" and len(changes):
+            entry["change"] = "changed"
+    entries.sort(key=lambda entry: entry["at"] or moment(ALWAYS))

@@ -1,37 +1,52 @@
 """Lineage and impact: what something rests on, and what rests on it."""
 
+from collections.abc import Callable
 from datetime import datetime
+from typing import NamedTuple, NotRequired, TypedDict, cast
 
 from kg import codes, model
-from kg.answers import facts, staleness, standing
-from kg.answers.values import note_left_out
-from kg.answers.walk import Walk
+from kg.answers import facts, narrowing, standing, values
+from kg.answers.facts import Described, Facts
+from kg.answers.narrowing import Number
+from kg.answers.standing import Standing
+from kg.answers.walk import DOWNSTREAM, Start, Step, Walk
 from kg.errors import NotFoundError
+from kg.model.internal import ObjectVersion
 from kg.model.schema import family_of
+from kg.series.spans import ALL_TIME, NOW, Span, moment
 from kg.series.times import iso
-from kg.store.connection import Row, Transaction
+from kg.store.connection import Transaction
 from kg.store.subject import Subject
 
 _SENT_IN_ROLE = "<-[:PLAYS]-()<-[r:SENT_BY]-(n:KgNode)"
+_HELD = (
+    "(m)<-[r:IN_SET|ALSO_IN_SET]-(n:KgNode) WHERE r.mentioned IS NULL AND NOT n:OrganisationRole"
+)
 
 # Where a walk starts for what the lineage edges do not touch, in either direction.
 _STARTS = {
-    model.InstanceSet: """(m)<-[r:IN_SET|ALSO_IN_SET]-(n:IdentifiedObject)
-                          WHERE r.mentioned IS NULL AND NOT n:OrganisationRole""",
-    model.Timeline: "(m)<-[r:ON_TIMELINE]-(n:KgNode)",
+    model.InstanceSet: f"{_HELD} AND n:IdentifiedObject",
+    model.Timeline: "(m)-[:SAME_AS*0..]-()<-[r:ON_TIMELINE]-(n:KgNode)",
     model.PlannedMarket: "(m)<-[r:PLANNED_AS]-(n:KgNode)",
 }
-_IMPACT_STARTS = _STARTS | {
+_IMPACT_STARTS = {
+    model.Job: DOWNSTREAM,
+    **_STARTS,
+    model.InstanceSet: f"""{_HELD}
+        AND (n:IdentifiedObject OR n:ObjectVersion AND NOT (n)<-[:CURRENT_VERSION]-())""",
     model.Market: "(m)-[r:TRADES]->(n:KgNode)",
     model.MarketRole: f"(m){_SENT_IN_ROLE} WHERE r.role = m.type",
     model.Organisation: f"(m)-[:HAS_ROLE]->(role){_SENT_IN_ROLE} WHERE r.role = role.type",
 }
+_LEADS_ON = """(n:MarketDocument OR (n)-[:HAS_READ|CURRENT_VERSION]->()
+    OR NOT n:TimeSeries OR EXISTS { (n)<-[:DERIVED_FROM|USED|HAS_SERIES|READ|REFERS_TO]-() })"""
 
 _LABELS = {
     "DERIVED_FROM": "derived from",
     "RESULT_OF": "result of",
     "USED": "used",
     "HAS_SERIES": "has part",
+    "PRODUCED_BY": "written by",
     "REFERS_TO": "refers to",
     "IN_DOCUMENT": "in document",
     "SENT_BY": "sent by",
@@ -45,85 +60,177 @@ _LABELS = {
 }
 
 
-def trace(
-    tx: Transaction,
-    subject: Subject,
-    *,
-    upstream: bool,
-    depth: int | None,
-    limit: int,
-    as_of: datetime | None,
-) -> Row:
-    walk = Walk(tx, upstream=upstream, as_of=as_of)
-    if as_of and not walk.visible(subject.uids):
-        raise NotFoundError(f"{subject.object['caption']} was not yet known at {iso(as_of)}")
-    starts = _STARTS if upstream else _IMPACT_STARTS
-    pattern = next((pattern for cls, pattern in starts.items() if subject.is_a(cls)), None)
-    uids = subject.current if upstream else subject.uids
-    walk.run([subject.uid], depth=depth, limit=limit, start=(pattern, uids) if pattern else None)
-    nodes = facts.described(tx, walk.depths)
-    nodes.setdefault(
-        subject.uid,
-        subject.object | {"family": family_of(subject.cls), "details": {}, "unresolved": []},
-    )
-    edges = list(
-        {
-            tuple(edge.values()): edge | {"label": _label(edge, upstream)} for edge in walk.edges
-        }.values()
-    )
-    _mark(tx, nodes, edges, as_of)
-    for uid, node in nodes.items():
-        node["depth"] = walk.depths[uid]
-    if as_of:
-        (later,) = tx.column(
-            "MATCH (d:MarketDocument) WHERE d.knownAt > $asOf RETURN count(d)", asOf=as_of
+class TraceNode(Described, Standing):
+    depth: int
+    values: NotRequired[list[Number]]
+
+
+TraceEdge = TypedDict(
+    "TraceEdge",
+    {
+        "from": str,
+        "to": str,
+        "type": str,
+        "role": str | None,
+        "inferredBy": str | None,
+        "label": str,
+    },
+)
+
+
+class Trace(TypedDict):
+    root: str
+    direction: str
+    asOf: datetime | None
+    nodes: list[TraceNode]
+    edges: list[TraceEdge]
+    """Each points from what depends to what it depends on."""
+    truncated: bool
+    at: NotRequired[datetime]
+
+
+class Question(NamedTuple):
+    upstream: bool
+    depth: int | None = None
+    limit: int = 0
+    as_of: int = NOW
+    at: int | None = None
+    """For the lineage of one number."""
+    window: Span = ALL_TIME
+    """For the impact of some of a Timeline's or a series' values."""
+
+
+def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
+    upstream, depth, limit, as_of, at, window = question
+    walk = Walk(tx, upstream, as_of)
+    root, starts = _root(walk, subject), _starts(tx, subject, upstream)
+    allows: Callable[[Step], bool] = lambda step: True  # noqa: E731
+    numbers: dict[str, list[Number]] = {}
+    if at is not None:
+        numbers, allows = narrowing.to_one_number(tx, subject, root, at, as_of)
+    elif window != ALL_TIME:
+        allows = narrowing.to_window(walk, root, starts, window)
+    walk.run(root, starts, depth, limit, allows)
+    if walk.truncated and not upstream and limit and len(walk.depths) >= limit:
+        _results_first(walk, root, starts, question, allows)
+
+    found = facts.facts_of(tx, walk.depths)
+    if root not in found:  # a folder, a zip, or the executions of a job
+        whole = Described(
+            **subject.object,
+            family=family_of(subject.cls),
+            details={},
+            unresolved=[],
+            version=None,
+            sha256=None,
         )
-        note_left_out(later, as_of)
-    return {
-        "root": subject.uid,
-        "direction": "lineage" if upstream else "impact",
-        "asOf": as_of,
-        "nodes": sorted(
-            nodes.values(), key=lambda n: (n["depth"], n["file"] or "", n["line"] or 0, n["uid"])
-        ),
-        "edges": sorted(
-            edges,
+        found[root] = Facts(whole, False, False, False)
+    marks, names = standing.of(tx, found, as_of), _names(found, root)
+    nodes = []
+    for uid, each in found.items():
+        node = cast(TraceNode, {**each.described, **marks[uid], "depth": walk.depths[uid]})
+        node["uid"] = names[uid]
+        if at is not None and (node["family"] == "series"):
+            node["values"] = numbers.get(uid, [])
+        nodes.append(node)
+    if as_of != NOW:
+        query = "MATCH (d:MarketDocument) WHERE d.knownAt > $asOf RETURN count(d)"
+        values.note_left_out(tx, tx.column(query, asOf=moment(as_of))[0], as_of)
+    steps = {step._replace(near=names[step.near], far=names[step.far]) for step in walk.steps}
+    answer = Trace(
+        root=names[root],
+        direction="lineage" if upstream else "impact",
+        asOf=None if as_of == NOW else moment(as_of),
+        nodes=sorted(nodes, key=lambda n: (n["depth"], n["file"] or "", n["line"] or 0, n["uid"])),
+        edges=sorted(
+            (_edge(step, upstream) for step in steps),
             key=lambda e: (e["from"], e["to"], e["type"], e["role"] or "", e["inferredBy"] or ""),
         ),
-        "truncated": walk.truncated,
-    }
-
-
-def _label(edge: Row, upstream: bool) -> str:
-    held = edge["type"] in ("IN_SET", "ALSO_IN_SET", "ON_TIMELINE", "PLANNED_AS")
-    label = "holds" if held and upstream else _LABELS[edge["type"]]
-    if not edge["role"]:
-        return label
-    if edge["type"] == "SENT_BY":
-        return f"{label}, as {codes.explained('role', edge['role'])}"
-    return f"{label} ({edge['role']})"
-
-
-def _mark(tx: Transaction, nodes: dict[str, Row], edges: list[Row], as_of: datetime | None) -> None:
-    """Give each node a `status`, and with it `replacedBy` or `cause`."""
-
-    def of_family(family: str) -> list[str]:
-        return [uid for uid, node in nodes.items() if node["family"] == family]
-
-    causes = standing.fallen_series(tx, of_family("series"), as_of)
-    causes |= standing.fallen_runs(tx, of_family("run"), as_of)
-    fallen = causes | standing.fallen_documents(tx, of_family("document"), as_of)
-    objects = nodes | facts.described(
-        tx, {uid for fall in fallen.values() for uid in fall.by} - nodes.keys()
+        truncated=walk.truncated,
     )
-    chains = staleness.chains_to(tx, causes, edges)
-    for uid, node in nodes.items():
-        node |= {"status": None, "replacedBy": [], "cause": None}
-        if uid in fallen:
-            node["status"] = fallen[uid].status
-            node["replacedBy"] = [
-                {"uid": by, "caption": facts.mention(objects[by], node)} for by in fallen[uid].by
-            ]
-        elif uid in chains:
-            origin = chains[uid][-1]
-            node |= {"status": "stale", "cause": staleness.cause(origin, causes[origin], objects)}
+    if at is not None:
+        answer["at"] = moment(at)
+    return answer
+
+
+def _root(walk: Walk, subject: Subject) -> str:
+    if walk.as_of == NOW and not subject.is_a(ObjectVersion):
+        return subject.uid
+    found = next(filter(None, map(walk.as_it_was, subject.uids)), None)
+    if found is None:
+        when = (
+            "is withdrawn"
+            if walk.as_of == NOW
+            else f"was not yet known at {iso(moment(walk.as_of))}"
+        )
+        raise NotFoundError(f"{subject.object['caption']} {when}")
+    return subject.uid if subject.is_a(model.InstanceSet) else found
+
+
+def _starts(tx: Transaction, subject: Subject, upstream: bool) -> list[Start]:
+    patterns = _STARTS if upstream else _IMPACT_STARTS
+    uids = subject.current if upstream else subject.uids
+    if not upstream and subject.is_a(model.TimeSeries, model.MarketRun):  # and all its versions
+        query = "MATCH (:KgNode {uid: row})<-[:VERSION_OF*0..1]-(v) RETURN v.uid"
+        versions = list(tx.lists(query, uids))
+        return [(DOWNSTREAM, versions)] if versions[1:] else []
+    return [(pattern, uids) for cls, pattern in patterns.items() if subject.is_a(cls)][:1]
+
+
+def _results_first(
+    walk: Walk, root: str, starts: list[Start], question: Question, allows: Callable[[Step], bool]
+) -> None:
+    """A party's documents would fill the limit. Keep the ways to results, and fill up with the rest."""
+    wide = Walk(walk.tx, False, question.as_of)
+    wide.condition = _LEADS_ON
+    wide.run(root, starts, question.depth, 200 * question.limit, allows)
+    way: dict[str, str] = {}
+    for step in wide.steps:
+        way.setdefault(step.far, step.near)
+    query = "MATCH (n:KgNode {uid: row}) WHERE (n)-[:HAS_READ|CURRENT_VERSION]->() RETURN row"
+    chosen = {root: 0}
+    for result in walk.tx.lists(query, wide.depths):
+        path = [result]
+        while path[-1] not in chosen:
+            path.append(way[path[-1]])
+        if len(chosen) + len(path) - 1 <= question.limit:
+            chosen |= {uid: wide.depths[uid] for uid in path}
+    for step in walk.steps:
+        if len(chosen) < question.limit and step.near in chosen:
+            chosen.setdefault(step.far, walk.depths[step.far])
+    walk.steps = [s for s in (*wide.steps, *walk.steps) if s.near in chosen and s.far in chosen]
+    walk.depths = chosen
+
+
+def _names(found: dict[str, Facts], root: str) -> dict[str, str]:
+    """A version goes by its object's uid. Where several of one object show, the latest does."""
+    names: dict[str, str] = {}
+    taken = set()
+
+    def rank(uid: str) -> tuple[bool, bool, str, str]:
+        each = found[uid]
+        return uid == root, not each.is_past, each.described["details"].get("known", ""), uid
+
+    for uid in sorted(found, key=rank, reverse=True):
+        own = found[uid].described
+        names[uid] = own["uid"] if own["uid"] not in taken else own["version"] or uid
+        taken.add(own["uid"])
+    return names
+
+
+def _edge(step: Step, upstream: bool) -> TraceEdge:
+    start, end = (step.near, step.far) if upstream else (step.far, step.near)
+    held = step.type in ("IN_SET", "ALSO_IN_SET", "ON_TIMELINE", "PLANNED_AS")
+    label = "holds" if held and upstream else _LABELS[step.type]
+    if step.role and step.type == "SENT_BY":
+        label += f", as {codes.explained('role', step.role)}"
+    elif step.role:
+        label += f" ({step.role})"
+    return {
+        "from": start,
+        "to": end,
+        "type": step.type,
+        "role": step.role,
+        "inferredBy": step.inferred_by,
+        "label": label,
+    }

@@ -3,10 +3,12 @@
 from collections import Counter
 
 from kg import model
+from kg.answers.search import Found, with_outlines
+from kg.model.base import MARKS
 from kg.model.schema import CLASSES, Class, slot_for
 from kg.readers.records import Properties
-from kg.store.connection import Row, Transaction
-from kg.store.objects import OBJECT, as_object
+from kg.store.connection import Transaction
+from kg.store.objects import OBJECT, Object, as_object
 from kg.store.subject import Subject
 
 LINKS_PER_SLOT = 100
@@ -18,25 +20,42 @@ def stated_attributes(cls: Class, properties: Properties) -> Properties:
     return {key: value for key, value in sorted(properties.items()) if key not in hidden}
 
 
-def show(tx: Transaction, subject: Subject) -> Row:
-    if subject.uid not in subject.uids:  # a zip or a folder
-        members = tx.each(
-            f"MATCH (n:KgNode {{uid: row}}) RETURN {OBJECT} AS object", subject.current
-        )
+class ShownLink(Object):
+    slot: str
+    type: str | None
+    direction: str
+    role: str | None
+    status: str | None
+    reason: str | None
+
+
+class Shown(Found):
+    attributes: Properties
+    links: list[ShownLink]
+    linkCounts: dict[str, int]
+
+
+def show(tx: Transaction, subject: Subject) -> Shown:
+    (found,) = with_outlines(tx, [subject.object])
+    if subject.uid not in subject.uids:  # a zip, a folder, or the executions of a job
+        members = tx.lists(f"MATCH (n:KgNode {{uid: row}}) RETURN {OBJECT}", subject.current)
         links = [
-            as_object(m["object"])
-            | {"slot": "member", "type": None, "direction": "in", "role": None}
-            for m in members
+            ShownLink(
+                **as_object(member),
+                slot="member",
+                type=None,
+                direction="in",
+                role=None,
+                status=None,
+                reason=None,
+            )
+            for member in members
         ]
-        return subject.object | {
-            "attributes": {},
-            "links": links,
-            "linkCounts": {"member": len(links)},
-        }
+        return Shown(**found, attributes={}, links=links, linkCounts={"member": len(links)})
     (properties,) = tx.column("MATCH (n:KgNode {uid: $uid}) RETURN properties(n)", uid=subject.uid)
     groups = tx.run(
         f"""
-        MATCH (this:KgNode {{uid: $uid}})-[r]-(n:KgNode)
+        MATCH (this:KgNode {{uid: $uid}})-[r]-(n:KgNode) WHERE NOT n:KgInternal AND type(r) <> 'STALE_VIA'
         WITH r, n, startNode(r) = this AS outgoing ORDER BY n.start, n.caption, n.uid
         WITH type(r) AS type, outgoing, labels(n) AS labels, collect([r, n]) AS links
         RETURN type, outgoing, size(links) AS count, COLLECT {{
@@ -58,23 +77,38 @@ def show(tx: Transaction, subject: Subject) -> Row:
                 or group["type"]
             )
             direction = "out" if group["outgoing"] else "in"
+            other["inferredBy"] = edge.pop("inferredBy")
             links.append(
-                other | edge | {"slot": slot, "type": group["type"], "direction": direction}
+                ShownLink(
+                    **other,
+                    role=edge["role"],
+                    status=edge["status"],
+                    reason=edge["reason"],
+                    slot=slot,
+                    type=group["type"],
+                    direction=direction,
+                )
             )
         counts[slot] += group["count"]
     attributes = stated_attributes(subject.cls, properties)
-    return subject.object | {"attributes": attributes, "links": links, "linkCounts": dict(counts)}
+    return Shown(**found, attributes=attributes, links=links, linkCounts=dict(counts))
 
 
 def stats(tx: Transaction) -> dict[str, dict[str, int]]:
     classes = tx.run(
         """
-        MATCH (n:KgNode) WHERE NOT n:KgStore WITH labels(n) AS labels, count(*) AS nodes
-        UNWIND labels AS name RETURN name, sum(nodes) AS count ORDER BY name
-        """
+        MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:KgInternal WITH labels(n) AS labels, count(*) AS nodes
+        UNWIND labels AS name WITH name, nodes WHERE NOT name IN $marks
+        RETURN name, sum(nodes) AS count ORDER BY name
+        """,
+        marks=MARKS,
     )
     types = tx.run(
-        "MATCH (:KgNode)-[r]->(:KgNode) RETURN type(r) AS name, count(*) AS count ORDER BY name"
+        """
+        MATCH (a:KgNode)-[r]->(b:KgNode) WHERE NOT a:KgInternal AND NOT b:KgInternal
+          AND type(r) <> 'STALE_VIA'
+        RETURN type(r) AS name, count(*) AS count ORDER BY name
+        """
     )
     return {
         "classes": {row["name"]: row["count"] for row in classes},

@@ -1,8 +1,8 @@
 """The prepared queries in `cypher/`.
 
-A file starts with comment lines: the question, then `$name: description` for each parameter.
-A description says `a Class's uid`, `a time`, `a date` or `a number` if the value is not text, and
-`or null` if it may be left out. A column named `graph` is what Neo4j Browser draws.
+A file starts with comment lines: the question, then `$name (type): description` for each parameter.
+The type is a class, whose uid is meant, or `text`, `time`, `date` or `role`; `optional` may follow
+it. A column named `graph` is what Neo4j Browser draws.
 """
 
 import re
@@ -17,15 +17,20 @@ from typing import Any, NamedTuple
 from kg.errors import UsageError
 from kg.series.times import iso
 
-_PARAMETER = re.compile(r"\$(\w+): (.*)")
+_PARAMETER = re.compile(r"\$(\w+) \((.*?)(, optional)?\): (.*)")
 _TOKEN = re.compile(r"//.*|'(?:\\.|[^'\\])*'|\$(\w+)")  # a comment, a string or a parameter
+
+
+class Parameter(NamedTuple):
+    type: str
+    optional: bool
+    description: str
 
 
 class Prepared(NamedTuple):
     name: str
     question: str
-    parameters: dict[str, str]
-    """Descriptions by name."""
+    parameters: dict[str, Parameter]
     text: str
 
     def for_browser(self, values: Mapping[str, Any]) -> str:
@@ -35,8 +40,8 @@ class Prepared(NamedTuple):
         """
         written = {
             name: literal(values.get(name))
-            for name, description in self.parameters.items()
-            if values.get(name) is not None or "or null" in description
+            for name, parameter in self.parameters.items()
+            if values.get(name) is not None or parameter.optional
         }
         return _TOKEN.sub(lambda token: written.get(token[1], token[0]), self.text)
 
@@ -50,7 +55,11 @@ def all_prepared() -> dict[str, Prepared]:
 
 def listing() -> list[dict[str, Any]]:
     return [
-        {"name": q.name, "question": q.question, "parameters": q.parameters}
+        {
+            "name": q.name,
+            "question": q.question,
+            "parameters": {name: p.description for name, p in q.parameters.items()},
+        }
         for q in all_prepared().values()
     ]
 
@@ -71,7 +80,9 @@ def _read(path: Path) -> Prepared:
         line[2:].strip()
         for line in takewhile(lambda line: line.startswith("//"), text.splitlines())
     ]
-    parameters = {match[1]: match[2] for line in header if (match := _PARAMETER.fullmatch(line))}
+    parameters = {
+        m[1]: Parameter(m[2], bool(m[3]), m[4]) for m in map(_PARAMETER.fullmatch, header) if m
+    }
     return Prepared(path.stem, header[0], parameters, text)
 
 

@@ -2,22 +2,22 @@
 
 import logging
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from difflib import SequenceMatcher
+from datetime import datetime
 from typing import Any
 
 from kg import model
+from kg.answers import timelines
 from kg.errors import UsageError
 from kg.model.properties import Boolean, Day, Instant, Number
 from kg.model.schema import CLASSES, Class, class_named, slot_named
 from kg.store import lookup
 from kg.store.connection import Row, Transaction
-from kg.store.objects import OBJECT, as_object
-
-log = logging.getLogger("kg")
+from kg.store.objects import OBJECT, Object, as_object
 
 _MOST_WORDS = 30
+_INDEXED = ("uid", "mRID", "name", "aliasName")
 _BY_WORDS = """
 CALL db.index.fulltext.queryNodes('kg_words', $words) YIELD node, score
 UNWIND [node] + [(node)<-[:HAS_NAME]-(owner) | owner] AS n
@@ -25,12 +25,22 @@ WITH n, max(score) AS score
 """
 
 
+class Found(Object):
+    """With the period and unit, if it is a Timeline."""
+
+    start: datetime | None
+    end: datetime | None
+    unit: str | None
+
+
 def find(
     tx: Transaction, text: str | None, class_: str | None, where: Mapping[str, Any], limit: int
-) -> list[Row]:
+) -> list[Object]:
+    if not tx.in_use:
+        return []
     cls, cim_class = _class(tx, class_)
     parameters: Row = {"text": text, "cimClass": cim_class}
-    conditions = [f"n:{cls.__name__}", "n:KgNode", "NOT n:KgStore"]
+    conditions = [f"n:{cls.__name__}", "n:KgNode", "NOT n:KgStore", "NOT n:KgInternal"]
     if cim_class:
         conditions.append("n.cimClass = $cimClass")
     if cls is not model.ObjectProperties:
@@ -38,6 +48,9 @@ def find(
     for index, (slot, value) in enumerate(where.items()):
         conditions.append(_condition(tx, cls, slot, value, f"where{index}", parameters))
     start = _BY_WORDS if text else f"MATCH (n:{cls.__name__}) WITH n, 0 AS score"
+    for index in range(0 if text else len(where)):
+        if (slot := parameters.get(f"where{index}slot", "")) in _INDEXED:
+            start = f"MATCH (n:KgNode) WHERE n.{slot} IN $where{index} WITH n, 0 AS score"
     query = f"""
         {start} WHERE {" AND ".join(conditions)}
         WITH n ORDER BY coalesce(n.mRID = $text OR n.name = $text, false) DESC, n:Timeline DESC,
@@ -49,25 +62,34 @@ def find(
     for words in (_lucene(text, "{}*"), _lucene(text, "*{}*")) if text else (None,):
         found = found or tx.column(query, words=words, limit=limit + 1, **parameters)
     if limit and len(found) > limit:
-        log.warning("only the first %d are shown; --limit 0 shows all", limit)
+        tx.notice(f"only the first {limit} are shown; --limit 0 shows all", logging.WARNING)
     return [as_object(values) for values in found[: limit or None]]
 
 
-def near_matches(tx: Transaction, text: str) -> list[Row]:
-    """A few objects whose words are spelled much like these."""
-    words = " ".join(f"{word}~" for word in re.findall(r"\w{1,40}", text.lower())[:8])
-    if not words:
-        return []
-    query = f"""
-        CALL db.index.fulltext.queryNodes('kg_words', $words, {{limit: 200}}) YIELD node AS n
-        WHERE NOT n:ObjectProperties RETURN {OBJECT}"""
+def held(tx: Transaction, text: str | None, limit: int) -> list[timelines.TimelineRow]:
+    """The Timelines and declared series that words find, or all."""
+    classes = ("Timeline", "TimeSeries") if text else ()
+    among = [found["uid"] for cls in classes for found in find(tx, text, cls, {}, 0)]
+    names = timelines.names(tx, among if text else None)
+    if limit and len(names) > limit:
+        tx.notice(
+            f"These are {limit:,} of {len(names):,}. Words narrow the list, and --limit 0 shows all."
+        )
+    return list(timelines.timelines(tx, dict(list(names.items())[: limit or None])))
 
-    def likeness(found: Row) -> float:
-        names = (str(found[key]).lower() for key in ("mRID", "caption") if found[key])
-        return max(SequenceMatcher(None, text.lower()[:200], name[:200]).ratio() for name in names)
 
-    found = sorted(map(as_object, tx.column(query, words=words)), key=likeness, reverse=True)
-    return [each for each in found[:3] if likeness(each) > 0.5]
+def with_outlines(tx: Transaction, objects: Sequence[Object]) -> list[Found]:
+    outlines = timelines.outlines(tx, (o["uid"] for o in objects if o["class"] == "Timeline"))
+    return [
+        Found(
+            **each,
+            start=outline and outline.start,
+            end=outline and outline.end,
+            unit=outline and outline.unit,
+        )
+        for each in objects
+        for outline in [outlines.get(each["uid"])]
+    ]
 
 
 def _lucene(text: str, partial: str) -> str:
@@ -109,7 +131,7 @@ def _condition(
         if not of_any and slot not in tx.column("CALL db.propertyKeys()"):
             raise UsageError(str(error)) from None
     if end := cls.associations().get(slot):
-        parameters[key] = [found["uid"] for found in lookup.named(tx, str(value), end.target)]
+        parameters[key] = [found["uid"] for found in lookup.named(tx, str(value), end.labels)]
         arrow = f"-[:{end.type}]->" if end.outgoing else f"<-[:{end.type}]-"
         return f"EXISTS {{ (n){arrow}(other) WHERE other.uid IN ${key} }}"
     parameters[key], parameters[f"{key}slot"] = _readings(value), slot

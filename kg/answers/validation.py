@@ -5,19 +5,28 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, TypeGuard
 
 from kg import codes, model
-from kg.answers import statements
-from kg.answers.in_force import ALL_TIME, in_force, known_at
+from kg.answers import values
 from kg.model.associations import Association
 from kg.model.properties import Attribute, Code, Enum, Instant
 from kg.model.schema import CLASSES, CORE_CLASSES, Class, class_of, slot_for, stored_attributes
+from kg.series.spans import ALL_TIME, NOW
 from kg.series.times import iso
+from kg.store import stated
 from kg.store.connection import Row, Transaction
-from kg.store.succession import is_time
 
-COLUMNS = ("severity", "rule", "uid", "mRID", "message")
+
+class Fault(TypedDict):
+    severity: str
+    rule: str
+    uid: str | None
+    mRID: str | None
+    message: str
+
+
+COLUMNS = tuple(Fault.__annotations__)
 
 _INTERVALS = (
     ("start", "end"),
@@ -51,7 +60,7 @@ class Finding(NamedTuple):
     message: str
 
 
-def validate(tx: Transaction) -> list[Row]:
+def validate(tx: Transaction) -> list[Fault]:
     checks = (_attributes, _associations, _reserve_requirements, _cycles, _references, _conflicts)
     rows = []
     for (labels, uid, mrid, name), severity, rule, message in (
@@ -59,7 +68,7 @@ def validate(tx: Transaction) -> list[Row]:
     ):
         subject = f"{class_of(labels).__name__} {name or ''}".strip()
         rows.append(
-            dict(zip(COLUMNS, (severity, rule, uid, mrid, f"{subject}: {message}"), strict=True))
+            Fault(severity=severity, rule=rule, uid=uid, mRID=mrid, message=f"{subject}: {message}")
         )
     return sorted(rows, key=lambda row: (row["severity"], row["rule"], row["message"]))
 
@@ -70,11 +79,13 @@ def _severity(cls: Class) -> str:
 
 def _attributes(tx: Transaction) -> Iterator[Finding]:
     query = f"""
-        MATCH (n) WHERE n:KgNode OR (n:IdentifiedObject OR n.mRID IS NOT NULL)
+        MATCH (n) WHERE n:KgNode AND NOT n:KgInternal OR (n:IdentifiedObject OR n.mRID IS NOT NULL)
           AND any(l IN labels(n) WHERE l IN $classes)
-        RETURN {_WHO}, properties(n) AS properties"""
-    for row in tx.stream(query, classes=list(CLASSES)):
-        who, properties = row["who"], row["properties"]
+        RETURN {_WHO}, [key IN keys(n) WHERE NOT key =~ $columns  // no rule needs the numbers
+          | [key, CASE WHEN key = 'positions' AND n[key] IS :: LIST<ANY> THEN n[key][..1] ELSE n[key] END]] AS properties"""
+    columns = r"(?s).*\.(values|positions|texts)|knownTimes|blanks|hiddenSpans"
+    for row in tx.stream(query, classes=list(CLASSES), columns=columns):
+        who, properties = row["who"], dict(row["properties"])
         cls = class_of(who[0])
         missing = [label for label in cls.inherited_labels() if label not in who[0]]
         if missing or "uid" not in properties:
@@ -138,9 +149,13 @@ def _unknown_code(who: list[Any], slot: str, code: str) -> Finding:
 def _intervals(who: list[Any], properties: Row) -> Iterator[Finding]:
     for first, last in _INTERVALS:
         start, end = properties.get(first), properties.get(last)
-        if is_time(start) and is_time(end) and end < start:
+        if _is_time(start) and _is_time(end) and end < start:
             message = f"{last} {iso(end)} is before {first} {iso(start)}; correct one of them"
             yield Finding(who, "error", "end-before-start", message)
+
+
+def _is_time(value: object) -> TypeGuard[datetime]:
+    return isinstance(value, datetime) and value.tzinfo is not None
 
 
 def _eic(who: list[Any], cls: Class, properties: Row) -> Iterator[Finding]:
@@ -204,7 +219,7 @@ def _far_ends(tx: Transaction) -> Iterator[Finding]:
     known = {end.type for cls in CLASSES.values() for end in cls.associations().values()}
     shapes = tx.run(
         """
-        MATCH (n:KgNode)-[r]->(m) WHERE type(r) IN $types
+        MATCH (n:KgNode)-[r]->(m) WHERE type(r) IN $types AND NOT n:KgInternal AND NOT m:KgInternal
         RETURN DISTINCT labels(n) AS near, type(r) AS type, labels(m) AS far
         """,
         types=list(known),
@@ -247,7 +262,7 @@ def _cycles(tx: Transaction) -> Iterator[Finding]:
     for row in tx.stream(
         """
         MATCH (a:KgNode)-[r:DERIVED_FROM|HAS_SERIES|RESULT_OF|USED]->(b:KgNode)
-          WHERE r.inferredBy IS NULL
+          WHERE r.inferredBy IS NULL AND r.indirect IS NULL
         RETURN a.uid AS a, b.uid AS b
         """
     ):
@@ -285,19 +300,21 @@ def _references(tx: Transaction) -> Iterator[Finding]:
 
 
 def _conflicts(tx: Transaction) -> Iterator[Finding]:
-    tied = tx.run(
+    replaced = tx.run(
         f"""
-        MATCH (n:Timeline)<-[:ON_TIMELINE]-()-[:IN_DOCUMENT]->(d)
-        WITH n, d.knownAt AS at, count(DISTINCT d) AS documents WHERE documents > 1
-        RETURN DISTINCT {_WHO}
+        MATCH (s:TimeSeries:Replaced)-[:ON_TIMELINE]->(n) WITH DISTINCT n
+        WHERE EXISTS {{
+          MATCH (n)-[:SAME_AS*0..]-()<-[:ON_TIMELINE]-(s)
+          WITH coalesce(head([(s)-[:IN_DOCUMENT]->(d) | d]), s) AS d
+          WITH d.knownAt AS at, count(DISTINCT d) AS statements WHERE statements > 1 RETURN at }}
+        RETURN {_WHO}
         """
     )
-    for row in tied:
-        said = statements.on_timelines(tx, {row["who"][1]: ALL_TIME})[row["who"][1]]
-        statements.fill(tx, said)
-        for chosen, other in in_force(said, known_at(None)).conflicts:
+    for row in replaced:
+        found = stated.on_timelines(tx, {row["who"][1]: [ALL_TIME]})[row["who"][1]]
+        for chosen, other in values.conflicts(tx, found, ALL_TIME, NOW):
             message = (
-                f"{chosen.file} and {other.file} were created at the same time and disagree; "
-                "the first counts, so unload the wrong one"
+                f"{chosen.source.file} and {other.source.file} were created at the same time and "
+                "disagree; the first counts, so unload the wrong one"
             )
             yield Finding(row["who"], "warning", "conflict", message)

@@ -1,202 +1,239 @@
 """The values of a Timeline, a series, a document or a file."""
 
 import logging
-from bisect import bisect_left
-from collections.abc import Iterable
-from datetime import datetime, timedelta, tzinfo
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, tzinfo
+from itertools import combinations, groupby
+from typing import Any, NamedTuple, NotRequired, TypedDict, cast
+
+import numpy as np
 
 from kg import model
-from kg.answers import statements
-from kg.answers.in_force import ALL_TIME, Span, Statement, differences, in_force, known_at
-from kg.errors import KgError, UsageError
+from kg.answers import holdings
+from kg.errors import TooManyStepsError
 from kg.readers import limits
-from kg.series.curves import Block, Curve
+from kg.series import versions
+from kg.series.curves import TIMED, Form
+from kg.series.differences import differences
+from kg.series.spans import (
+    ALL_TIME,
+    ALWAYS,
+    NOW,
+    Integers,
+    Span,
+    moment,
+    overlap,
+    touching,
+    without,
+)
 from kg.series.times import iso
-from kg.store import master
-from kg.store.connection import Row, Transaction
+from kg.series.values import NO_VALUES, Values, together
+from kg.series.versions import Version
+from kg.store import stated
+from kg.store.connection import Transaction
 from kg.store.subject import Subject
 
-log = logging.getLogger("kg")
 
-COLUMNS = ("start", "end", "field", "value", "unit", "series", "document", "file")
-
-_SERIES_OF = {
-    model.InstanceSet: "MATCH (n)<-[:IN_SET|ALSO_IN_SET]-(s:TimeSeries)",
-    model.MarketDocument: "MATCH (n)<-[:IN_DOCUMENT]-(s:TimeSeries)",
-    model.MarketRun: "MATCH (n)<-[:RESULT_OF]-(s:TimeSeries)",
-    model.TimeSeries: "WITH n, n AS s",
-}
-
-
-class Origin(NamedTuple):
+class ValueRow(TypedDict):
+    start: datetime | None
+    end: datetime | None
+    field: str
+    value: float
+    unit: str | None
     series: str
     document: str | None
     file: str | None
+    position: NotRequired[int]
+    line: int | None
+    knownAt: datetime | None
+    inForce: NotRequired[bool]
+    timeline: NotRequired[str]
 
 
-def series_in(tx: Transaction, subject: Subject) -> list[Row]:
-    """The series that a subject holds: uid, mRID, caption, timeline, document, knownAt and file."""
-    match = next((match for cls, match in _SERIES_OF.items() if subject.is_a(cls)), None)
-    if match is None:
-        raise UsageError(
-            f"{subject.object['caption']} ({subject.object['class']}) has no values; "
-            "name a Timeline, a series, a run, a document or a file"
-        )
-    return tx.each(
-        f"""
-        MATCH (n:KgNode {{uid: row}}) {match}
-        WITH n, s, head([(s)-[:IN_DOCUMENT]->(d) | d]) AS d
-        RETURN s.uid AS uid, s.mRID AS mRID, s.caption AS caption, d.uid AS document,
-               {statements.KNOWN_AT.format("d")} AS knownAt,
-               head([(s)-[:ON_TIMELINE]->(t) | t.uid]) AS timeline,
-               coalesce(n.path, head([(s)-[:IN_SET]->(file) | file.path])) AS file
-        ORDER BY file, head([(s)-[support:IN_SET]->() | support.line]), uid
-        """,
-        subject.current,
-    )
+COLUMNS = tuple(key for key in ValueRow.__annotations__ if key in ValueRow.__required_keys__)
 
 
-def own_curves(tx: Transaction, subject: Subject, series: list[Row]) -> dict[str, list[Curve]]:
-    """The periods of a subject's series. A file's are those it stated, even if since replaced."""
-    curves = statements.curves_of(tx, {row["uid"] for row in series})
-    declared = {row["uid"] for row in series if not row["document"]}
-    if not (declared and subject.is_a(model.InstanceSet)):
-        return curves
-    rows = tx.each(
-        """
-        MATCH (file:KgNode {uid: row})<-[:IN_SET|ALSO_IN_SET]-(period:Period)
-        RETURN period {.*, file: file.path} AS period
-        """,
-        subject.current,
-    )
-    periods = {row["period"]["uid"]: row["period"] for row in rows}
-    for uid, stored in master.read(tx, declared).items():
-        ours = (c.statement for c in stored.state.changes if c.statement.source in subject.current)
-        stated = [link.ref for statement in ours for link in statement.declaration.links]
-        refs = dict.fromkeys([*stated, *(curve.period["uid"] for curve in curves[uid])])
-        curve_type = stored.properties.get("curveType")
-        curves[uid] = [Curve(periods[ref], curve_type) for ref in refs if ref in periods]
-    return curves
+class Question(NamedTuple):
+    window: Span = ALL_TIME
+    as_of: int = NOW
+    form: Form = Form.STEPS
+    lead: int | None = None
+    most: int = limits.EXPANDED_STEPS
+
+    @property
+    def timed(self) -> Span:
+        return max(self.window[0], TIMED[0]), self.window[1]
 
 
-def values(
-    tx: Transaction, subject: Subject, window: Span, as_of: datetime | None, stated: bool
-) -> list[Row]:
+def values(tx: Transaction, subject: Subject, question: Question) -> Values:
+    """Of a Timeline those in force, and of anything else its own."""
+    window, as_of, form, lead, _ = question
+    if lead is not None:
+        found = holdings.every_version(tx, subject, window)
+        _check_size(found, question._replace(form=Form.STEPS))
+        return stated.as_one(versions.known_ahead(found, question.timed, as_of, lead), found)
     if not subject.is_a(model.Timeline):
-        found = series_in(tx, subject)
-        known = [row for row in found if not as_of or row["knownAt"] <= as_of]
-        later = {row["document"] for row in found} - {row["document"] for row in known}
-        note_left_out(len(later), as_of)
-        origins = [Origin(row["uid"], row["document"], row["file"]) for row in known]
-        if as_of and not all(origin.document for origin in origins):
-            log.warning("declared values have no creation time, so they are shown as they are now")
-        return _own_values(origins, own_curves(tx, subject, known), window, stated)
-    said = _on_timeline(tx, subject, window)
-    later = {v.uid for s in said for v in (s.version, *s.revisions) if not known_at(as_of)(v)}
-    note_left_out(len(later), as_of)
-    outcome = in_force(said, known_at(as_of))
-    for chosen, other in outcome.conflicts:
-        log.warning(
-            "conflict: %s and %s were both created at %s and disagree; the first counts",
-            chosen.file,
-            other.file,
-            iso(other.version.at),
+        found, later = holdings.own_versions(tx, subject, window, as_of)
+        note_left_out(tx, len(later), as_of)
+        _check_size(found, question)
+        own = versions.stated(
+            found, form, window if window == ALL_TIME else question.timed, repeats=True
         )
-    held = [(_origin(statement), block) for statement, block in outcome.held]
-    if stated:
-        return _sorted(_row(origin, block, block.start, block.end) for origin, block in held)
-    return _expanded(held, window)
+        return own[own.known <= as_of]
+    found = stated.on_timelines(tx, {subject.uid: [window]}, as_of)[subject.uid]
+    return in_force(tx, found, question)
 
 
-def replaced_values(
-    tx: Transaction, subject: Subject, window: Span, as_of: datetime | None
-) -> list[Row]:
-    """Values that were once stated on a Timeline, and no longer hold."""
-    if not subject.is_a(model.Timeline):
-        return []
-    said = [s for s in _on_timeline(tx, subject, window) if known_at(as_of)(s.version)]
-    held = [block for _, block in in_force(said, known_at(as_of)).held]
-    held.sort(key=lambda block: block.start)
-    starts, longest = (
-        [block.start for block in held],
-        max((b.end - b.start for b in held), default=timedelta()),
+def in_force(tx: Transaction, found: Sequence[Version], question: Question) -> Values:
+    window, as_of, form, *_ = question
+    later = {v.statement for v in found if v.known > as_of}
+    note_left_out(
+        tx, len(later | {f.document for v in found for f in v.fate if f.known > as_of}), as_of
     )
-    rows = []
-    for statement in (s for s in said if s.blocks and not s.version.cancels):
-        first, last = statement.span
-        near = held[bisect_left(starts, first - longest) : bisect_left(starts, last)]
-        of_field = {block.field: block for block in statement.blocks}
-        rows += [
-            _row(_origin(statement), of_field[d.field]._replace(value=value), d.start, d.end)
-            for d in differences(statement.blocks, near)
-            for value in d.old
-        ]
-    return _sorted(rows)
+    for chosen, other in conflicts(tx, found, window, as_of):
+        tx.notice(
+            f"conflict: {chosen.source.file} and {other.source.file} were both created at "
+            f"{iso(moment(other.known))} and disagree; the first counts",
+            logging.WARNING,
+        )
+    _check_size(found, question)
+    return stated.timeline_values(
+        found, Form.BLOCKS if form is Form.POINTS else form, window, as_of
+    )
 
 
-def _on_timeline(tx: Transaction, timeline: Subject, window: Span) -> list[Statement]:
-    searched = ALL_TIME if timeline.object["inferredBy"] == statements.BY_ID else window
-    said = statements.on_timelines(tx, {timeline.uid: searched})[timeline.uid]
-    statements.fill(tx, said, window)
-    return said
+def conflicts(
+    tx: Transaction, found: Sequence[Version], window: Span, as_of: int
+) -> Iterator[tuple[Version, Version]]:
+    """Files that are known from one instant and disagree: the one that counts, and the other."""
 
+    def order(version: Version) -> tuple[Any, ...]:
+        return version.precedence, version.known, version.rank, version.statement
 
-def _origin(statement: Statement) -> Origin:
-    return Origin(statement.series, statement.version.uid, statement.file)
-
-
-def note_left_out(documents: int, as_of: datetime | None) -> None:
-    if as_of:
-        plural = "" if documents == 1 else "s"
-        log.info("As of %s: %d later document%s left out.", iso(as_of), documents, plural)
-
-
-def _own_values(
-    origins: list[Origin], curves: dict[str, list[Curve]], window: Span, stated: bool
-) -> list[Row]:
+    standing = [v for v in found if v.known <= as_of and not v.fate_at(as_of) and not v.job]
+    if not any(version.hidden for version in standing):
+        return
     pairs = [
-        (origin._replace(file=curve.period["file"]) if curve.period["file"] else origin, curve)
-        for origin in origins
-        for curve in curves[origin.series]
+        (chosen, other)
+        for _, tied in groupby(sorted(standing, key=order, reverse=True), lambda v: order(v)[:2])
+        for chosen, other in combinations(tied, 2)
+        if other.hidden and not other.cancelled and overlap(chosen.span, other.span)
+        if chosen.statement != other.statement
     ]
-    points = [row for o, c in pairs if stated or not c.timed for row in _points(o, c, window)]
-    if stated:
-        return _sorted(points)
-    blocks = [(origin, block) for origin, curve in pairs for block in curve.blocks(*window)]
-    return _expanded(blocks, window) + points
+    stated.fill(tx, ((v, window) for pair in pairs for v in pair if not v.curves))
+    for chosen, other in pairs:
+        changes = differences(*(versions.stated([v], Form.BLOCKS, window) for v in (other, chosen)))
+        both = changes[(changes.old >= 0) & (changes.new >= 0)]
+        if chosen.cancelled or (both.before.known[both.old] == both.after.known[both.new]).any():
+            yield chosen, other
 
 
-def _points(origin: Origin, curve: Curve, window: Span) -> Iterable[Row]:
-    for field, position, value in curve.points():
-        start, end = curve.interval(position) if curve.timed else (None, None)
-        if start < window[1] and end > window[0] if start and end else window == ALL_TIME:
-            row = (start, end, field, value, curve.units.get(field) or None, *origin)
-            yield dict(zip(COLUMNS, row, strict=True)) | {"position": position}
-
-
-def _expanded(blocks: list[tuple[Origin, Block]], window: Span) -> list[Row]:
-    count = sum(block.count_steps(*window) if block.curve.stretches else 1 for _, block in blocks)
-    if count > limits.EXPANDED_STEPS:
-        raise KgError(
-            f"that is about {count:,.0f} steps, over the limit of {limits.EXPANDED_STEPS:,}; "
-            "narrow it with --from and --to, or use --stated"
+def every_version(
+    tx: Transaction, subject: Subject, question: Question
+) -> tuple[Values, list[bool]]:
+    """Each number that was ever stated, oldest first for each step, and whether it is in force."""
+    found = [
+        v for v in holdings.every_version(tx, subject, question.window) if v.known <= question.as_of
+    ]
+    _check_size(found, question)
+    parts, holding = [], [np.zeros(0, bool)]
+    for version in found:
+        own = versions.stated([version], question.form, question.timed)
+        parts.append(own := own[own.known <= question.as_of])
+        holding.append(
+            touching(own.start, own.end, without([ALL_TIME], version.hidden_at(question.as_of)))
         )
-    return _sorted(_row(o, block, *step) for o, block in blocks for step in block.steps(*window))
+    every = stated.as_one(together(parts), found)
+    order = np.lexsort((every.known, every.fields(), every.start))
+    return every[order], np.concatenate(holding)[order].tolist()
 
 
-def _row(origin: Origin, block: Block, start: datetime, end: datetime) -> Row:
-    unit = block.curve.units.get(block.field) or None
-    return dict(zip(COLUMNS, (start, end, block.field, block.value, unit, *origin), strict=True))
+def replaced(tx: Transaction, subject: Subject, question: Question) -> Values:
+    """Values that were once stated, and no longer hold."""
+    if not subject.is_a(model.Timeline, model.TimeSeries):
+        return NO_VALUES
+    window, as_of = question.timed, question.as_of
+    found = [v for v in holdings.every_version(tx, subject, window) if v.known <= as_of]
+    if not subject.is_a(model.Timeline):
+        found = [
+            version
+            for version in found
+            if version.source.series == subject.uid and version.source.version
+        ]
+    held = stated.timeline_values(found, Form.BLOCKS, window, as_of)
+    lost = []
+    for version in (v for v in found if v.hidden_at(as_of) and not v.cancelled):
+        own = versions.stated([version], Form.BLOCKS, window)
+        lost.append(differences(own[own.known <= as_of], held.touching([version.span])).lost())
+    return together(lost)
 
 
-def _sorted(rows: Iterable[Row]) -> list[Row]:
-    never = ALL_TIME[1]
-    return sorted(rows, key=lambda row: (row["start"] or never, row["field"], row["end"] or never))
+def note_left_out(tx: Transaction, count: int, as_of: int) -> None:
+    if as_of != NOW:
+        noun = "document" if count == 1 else "documents"
+        tx.notice(f"As of {iso(moment(as_of))}: {count} later {noun} left out.")
 
 
-def in_zone(rows: list[Row], zone: tzinfo) -> list[Row]:
-    for row in rows:
-        if row["start"]:
-            row["start"], row["end"] = row["start"].astimezone(zone), row["end"].astimezone(zone)
-    return rows
+def _check_size(found: Sequence[Version], question: Question) -> None:
+    if question.form is not Form.STEPS:
+        return
+    count = sum(
+        curve.most_steps(question.window) * len(curve.period["fields"] or ())
+        for version in found
+        for curve in version.curves
+    )
+    if count > question.most:
+        raise TooManyStepsError(
+            f"that is about {count:,} steps, over the limit of {question.most:,}; narrow it with "
+            "--from and --to, or ask for one row for each change of value with --compact"
+        )
+
+
+def rows(found: Values, zone: tzinfo | None, positions: bool = False) -> list[ValueRow]:
+    """In the order given. This is the first time that there is an object for each number."""
+    untimed = found.start < TIMED[0]
+    start, end = times(
+        np.where(untimed, ALWAYS, np.stack([found.start, found.end])).ravel(), zone
+    ).reshape(2, -1)
+    kinds = np.array([(kind.field, kind.unit or None) for kind in found.kinds], object).reshape(
+        -1, 2
+    )
+    sources = np.array([(s.series, s.document, s.file) for s in found.sources], object).reshape(
+        -1, 3
+    )
+    columns = (
+        *(
+            start,
+            end,
+            kinds[found.kind, 0],
+            found.value,
+            kinds[found.kind, 1],
+            *sources[found.source].T,
+        ),
+        *(np.where(found.line > 0, found.line, np.array(None)), times(found.known, zone)),
+    )
+    made = [
+        dict(zip(COLUMNS, row, strict=True))
+        for row in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+    for index in np.flatnonzero(untimed | positions).tolist():
+        row = made[index]
+        position = int(found.position[index])
+        made[index] = {**{key: row[key] for key in COLUMNS[:8]}, "position": position, **row}
+    return cast(list[ValueRow], made)
+
+
+def times(instants: Integers, zone: tzinfo | None) -> Any:
+    """An array of datetimes, with None for "always"."""
+    distinct, which = np.unique(instants, return_inverse=True)
+    made = np.array([t.replace(tzinfo=UTC) for t in distinct.view("M8[us]").tolist()], object)
+    made[distinct == ALWAYS] = None
+    if zone:
+        made[:] = [time and time.astimezone(zone) for time in made]
+    return made[which]
+
+
+def in_order(found: Values) -> Values:
+    """By start, field and end, with the points that have no time last."""
+    timed = found.start >= TIMED[0]
+    return found.in_order() if timed.all() else together([found[timed].in_order(), found[~timed]])

@@ -1,96 +1,114 @@
 """A breadth-first walk that visits each node once, so that its cost follows its answer."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
-from datetime import datetime
+from typing import NamedTuple
 
-from kg.answers.statements import KNOWN_AT
-from kg.store.connection import Row, Transaction
+from kg.series.spans import NOW
+from kg.store.connection import Transaction, in_micros
+from kg.store.reruns import RUN_KNOWN
 
 LINEAGE_TYPES = (
-    "DERIVED_FROM|RESULT_OF|USED|HAS_SERIES|REFERS_TO|IN_DOCUMENT|SENT_BY|RUN_OF|FOR_PRODUCT"
+    "DERIVED_FROM|RESULT_OF|USED|HAS_SERIES|READ|PRODUCED_BY"
+    "|REFERS_TO|IN_DOCUMENT|SENT_BY|RUN_OF|FOR_PRODUCT"
 )
+UPSTREAM = f"(m)-[r:{LINEAGE_TYPES}]->(n:KgNode)"
+DOWNSTREAM = f"(m)<-[r:{LINEAGE_TYPES}]-(n:KgNode)"
+# A whole with no values stands for its parts as they are at the time.
+_WHOLES_THEN = """(m:ObjectVersion)-[:VERSION_OF]->()<-[r:HAS_SERIES|READ]-(n:KgNode)
+    WHERE m.knownFrom <= $asOf < m.knownUntil AND coalesce(r.type, type(r)) = 'HAS_SERIES'
+      AND NOT (n)-[:HAS_PERIOD|HAS_VALUES]->()"""
 
-_STEP = (
-    "RETURN m.uid AS near, n.uid AS far, type(r) AS type, r.role AS role, "
-    "r.inferredBy AS inferredBy"
+_SERIES_KNOWN = in_micros(
+    "coalesce(head([(s)-[:IN_DOCUMENT]->(d) | coalesce(d.knownAt, d.createdDateTime)]), s.knownAt)"
 )
-_STATED_BY_THEN = f"EXISTS {{ (s)-[:IN_DOCUMENT]->(d) WHERE {KNOWN_AT.format('d')} <= $asOf }}"
-# An inferred node was known once a series that it was inferred from was.
 _KNOWN_BY_THEN = f"""CASE
-  WHEN n:MarketDocument THEN {KNOWN_AT.format("n")} <= $asOf
-  WHEN (n)-[:IN_DOCUMENT]->() THEN EXISTS {{ WITH n AS s MATCH (s) WHERE {_STATED_BY_THEN} }}
-  WHEN n.inferredBy IS NOT NULL AND (n:MarketRun OR n:MarketProduct)
-    THEN EXISTS {{ (n)-[:RESULT_OF|USED|FOR_PRODUCT]-(s) WHERE {_STATED_BY_THEN} }}
-  WHEN n:MarketRun THEN coalesce(n.marketApprovalTime <= $asOf, true)
-  ELSE true END"""
+  WHEN n:ObjectVersion THEN n.knownFrom <= $asOf
+  WHEN n:MarketDocument OR n:Job THEN coalesce({in_micros("coalesce(n.knownAt, n.createdDateTime)")} <= $asOf, true)
+  WHEN n:MarketRun THEN EXISTS {{ WITH n AS run WHERE coalesce({RUN_KNOWN} <= $asOf, true) RETURN run }}
+  WHEN n:MarketProduct AND n.inferredBy IS NOT NULL
+    THEN EXISTS {{ (n)<-[:FOR_PRODUCT]-(s) WHERE {_SERIES_KNOWN} <= $asOf }}
+  ELSE EXISTS {{ WITH n AS s WHERE coalesce({_SERIES_KNOWN} <= $asOf, true) RETURN s }} END"""
+# A declared object stands for its current version. If that was not known yet, an earlier one does.
+_AS_IT_WAS = """
+WITH *, coalesce(head([(n)-[:CURRENT_VERSION]->(v) | v]), n) AS own
+WITH m, r, CASE WHEN coalesce(own.knownFrom <= $asOf, true) THEN n WHEN $upstream THEN head(
+  [(own)-[:VERSION_OF]->()<-[:VERSION_OF]-(v) WHERE v.knownFrom <= $asOf < v.knownUntil | v]) END AS n
+WHERE n IS NOT NULL"""
+# An earlier version matters downstream only while something still rests on it.
+_STILL_MATTERS = """(NOT n:ObjectVersion OR n.knownFrom <= $asOf < n.knownUntil OR EXISTS {
+  (n)<-[:READ*]-(reader) WHERE NOT reader:ObjectVersion OR reader.knownFrom <= $asOf < reader.knownUntil })"""
+
+
+class Step(NamedTuple):
+    near: str
+    far: str
+    type: str
+    role: str | None
+    inferred_by: str | None
+
+
+Start = tuple[str, list[str]]
+"""A pattern, and the uids to follow it from."""
 
 
 class Walk:
-    def __init__(
-        self,
-        tx: Transaction,
-        *,
-        upstream: bool,
-        as_of: datetime | None = None,
-        types: str = LINEAGE_TYPES,
-        stated_use_only: bool = False,
-    ) -> None:
+    def __init__(self, tx: Transaction, upstream: bool, as_of: int) -> None:
         self.tx, self.upstream, self.as_of = tx, upstream, as_of
-        self.pattern = (
-            f"(m)-[r:{types}]->(n:KgNode)" if upstream else f"(m)<-[r:{types}]-(n:KgNode)"
-        )
-        self.conditions = [_KNOWN_BY_THEN if as_of else "true"]
-        if stated_use_only:
-            self.conditions.append("(type(r) <> 'USED' OR r.inferredBy IS NULL)")
+        self.condition = "true"
+        """What else has to hold of a step, in Cypher."""
         self.depths: dict[str, int] = {}
-        self.edges: list[Row] = []
-        """Each points from what depends to what it depends on."""
+        self.steps: list[Step] = []
         self.truncated = False
 
-    def visible(self, uids: Iterable[str]) -> list[str]:
-        """Those that were known at the walk's time."""
-        if not self.as_of:
-            return list(uids)
-        query = f"MATCH (n:KgNode {{uid: row}}) WHERE {_KNOWN_BY_THEN} RETURN row"
-        return [row["row"] for row in self.tx.each(query, list(uids), asOf=self.as_of)]
+    def as_it_was(self, uid: str) -> str | None:
+        """The node that stands for an object at the walk's time. None if it was not known yet."""
+        query = f"""
+            MATCH (asked:KgNode {{uid: $uid}})
+            WITH null AS m, null AS r,
+              coalesce(head([(asked)<-[:CURRENT_VERSION]-(object) | object]), asked) AS n
+            {_AS_IT_WAS} AND {_KNOWN_BY_THEN} AND NOT n:Removed AND n.withdrawn IS NULL RETURN n.uid"""
+        return next(iter(self.tx.column(query, uid=uid, asOf=self.as_of, upstream=True)), None)
 
     def run(
         self,
-        roots: list[str],
-        *,
+        root: str,
+        starts: list[Start],
         depth: int | None = None,
         limit: int | None = None,
-        start: tuple[str, list[str]] | None = None,
+        allows: Callable[[Step], bool] = lambda step: True,
     ) -> None:
-        """Walk from the roots. `start` is a further pattern from uids, for the first step only."""
-        self.depths = dict.fromkeys(roots, 0)
-        frontier, level = roots, 0
+        """`starts` are for the first step only, and count as steps from the root."""
+        self.depths, self.steps, self.truncated = {root: 0}, [], False
+        frontier, level = [root], 0
         while frontier and not self.truncated:
             level += 1
             room = depth is None or level <= depth
-            steps = [(self.pattern, frontier), *([start] if start and level == 1 else [])]
             reached = []
-            for pattern, uids in steps:
-                with closing(self._steps(pattern, uids)) as found:
-                    for step in (step for step in found if step["far"]):
-                        if step["far"] not in self.depths:
-                            if not room or (limit and len(self.depths) >= limit):
-                                self.truncated = True
-                                break
-                            self.depths[step["far"]] = level
-                            reached.append(step["far"])
-                        self._add_edge(step, roots[0])
+            with closing(self.onwards(frontier, starts if level == 1 else [])) as found:
+                for step in filter(allows, found):
+                    if step.far not in self.depths:
+                        if not room or (limit and len(self.depths) >= limit):
+                            self.truncated = True
+                            break
+                        self.depths[step.far] = level
+                        reached.append(step.far)
+                    self.steps.append(
+                        step if step.near in self.depths else step._replace(near=root)
+                    )
             frontier = sorted(reached)
 
-    def _steps(self, pattern: str, uids: list[str]) -> Generator[Row, None, None]:
-        query = f"""
-            UNWIND $uids AS uid MATCH (m:KgNode {{uid: uid}}) USING INDEX m:KgNode(uid)
-            MATCH {pattern} WITH m, r, n WHERE {" AND ".join(self.conditions)} {_STEP}"""
-        return self.tx.stream(query, uids=uids, asOf=self.as_of)
-
-    def _add_edge(self, step: Row, root: str) -> None:
-        near, far = step.pop("near"), step.pop("far")
-        near = near if near in self.depths else root  # a member stands for its zip
-        start, end = (near, far) if self.upstream else (far, near)
-        self.edges.append({"from": start, "to": end, **step})
+    def onwards(self, uids: list[str], starts: Iterable[Start] = ()) -> Generator[Step, None, None]:
+        patterns = [(UPSTREAM if self.upstream else DOWNSTREAM, uids), *starts]
+        if self.as_of != NOW and not self.upstream:
+            patterns.append((_WHOLES_THEN, uids))
+        for pattern, own in patterns:
+            as_it_was = "" if self.as_of == NOW else f"{_AS_IT_WAS} AND {_KNOWN_BY_THEN}"
+            query = f"""
+                UNWIND $uids AS uid MATCH (m:KgNode {{uid: uid}}) USING INDEX m:KgNode(uid)
+                MATCH {pattern} WITH m, r, n WHERE r.indirect IS NULL AND {self.condition}
+                  AND {"true" if self.upstream else _STILL_MATTERS} {as_it_was}
+                RETURN [m.uid, n.uid, coalesce(r.type, type(r)), r.role, r.inferredBy] AS step"""
+            rows = self.tx.stream(query, uids=own, asOf=self.as_of, upstream=self.upstream)
+            with closing(rows):
+                yield from (Step(*row["step"]) for row in rows if row["step"][1])

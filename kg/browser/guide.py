@@ -109,7 +109,7 @@ def _contents(queries: list[Prepared]) -> Markup:
 
 
 def _query(query: Prepared, values: Mapping[str, str]) -> Markup:
-    needed = [name for name, about in query.parameters.items() if "or null" not in about]
+    needed = [name for name, about in query.parameters.items() if not about.optional]
     command = " ".join(["kg query", query.name, *(f"-p {name}=…" for name in needed), "--show"])
     words = f"For your own data, paste what this prints: `{command}`"
     if query.name in NOT_IN_DEMO:

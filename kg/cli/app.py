@@ -38,7 +38,13 @@ class Format(StrEnum):
 Ref = Annotated[str, typer.Argument(metavar="REF", help="A uid, an mRID, a loaded file or a name.")]
 FormatOption = Annotated[Format, typer.Option("--format", "-f", help="How to print the result.")]
 AsOf = Annotated[
-    str | None, typer.Option(metavar="TIME", help="Leave out what was created or approved later.")
+    str | None, typer.Option(metavar="TIME", help="Answer with what was known at this time.")
+]
+From = Annotated[
+    str | None, typer.Option("--from", metavar="TIME", help="Only intervals that end after this.")
+]
+To = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Only intervals that start before this.")
 ]
 Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")]
 Zone = Annotated[
@@ -88,8 +94,16 @@ def _fail(message: str, code: int) -> None:
 
 
 def open_base() -> "KnowledgeBase":
-    from kg.knowledge_base import KnowledgeBase
-
+    # The driver and neomodel import these if they can, which takes longer than most commands do.
+    unused = [name for name in ("pandas", "pyarrow") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
+    try:
+        from kg.knowledge_base import KnowledgeBase
+        from kg.store import progress
+    finally:
+        for name in unused:
+            del sys.modules[name]
+    progress.bar = terminal.progress_bar
     return KnowledgeBase()
 
 

@@ -8,9 +8,6 @@ import typer
 
 from kg.cli import terminal
 from kg.cli.app import AsOf, Format, FormatOption, Ref, command, named, open_base
-from kg.errors import UsageError
-
-_CAPTIONS = "MATCH (n:KgNode) WHERE n.uid IN $uids RETURN collect([n.uid, n.caption]) AS names"
 
 Parameters = Annotated[
     list[str] | None, typer.Option("--param", "-p", metavar="K=V", help="A parameter.")
@@ -78,69 +75,6 @@ def stats(format: FormatOption = Format.table) -> None:
     output.emit(rows, format, empty="The knowledge base is empty; try `kg demo`.")
 
 
-@command('kg values "Belgium day-ahead prices" --from 2025-10-26 --tz Europe/Brussels')
-def values(
-    ref: Ref,
-    from_: Annotated[
-        str | None,
-        typer.Option("--from", metavar="TIME", help="Only intervals that end after this."),
-    ] = None,
-    to: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Only intervals that start before this.")
-    ] = None,
-    as_of: AsOf = None,
-    tz: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ZONE", help="The zone to show times in, and of times that state none."
-        ),
-    ] = None,
-    stated: Annotated[
-        bool, typer.Option("--stated", help="Points as written, unexpanded.")
-    ] = False,
-    plot: Annotated[
-        bool, typer.Option("--plot", help="Draw the curve, with its corrections.")
-    ] = False,
-    format: FormatOption = Format.table,
-) -> None:
-    """List values over time.
-
-    Of a Timeline, those in force. Of a series, a run, a document or a file, its own.
-    """
-    from kg.cli import output, views
-
-    if plot and format is not Format.table:
-        raise UsageError("--plot draws in the terminal, so it takes no --format")
-    window: dict[str, Any] = {"from_": from_, "to": to, "as_of": as_of, "tz": tz}
-    with open_base() as base:
-        rows = base.values(ref, stated=stated, **window)
-        replaced = base.values(ref, replaced=True, **window) if plot else []
-        title = base.show(ref)["caption"] if plot else ""
-        if rows and format is Format.table and not plot:
-            series = list({row["series"] for row in rows})
-            views.print_values(rows, dict(base.cypher(_CAPTIONS, {"uids": series})[0]["names"]))
-            return
-    if plot and (rows or replaced):
-        from kg import pictures
-        from kg.series.times import zone_named
-
-        timed = [row for row in rows if row["start"]]
-        size = terminal.width() or 80
-        print(
-            pictures.plot(
-                timed,
-                replaced,
-                title=title,
-                width=size,
-                zone=zone_named(tz or "UTC"),
-                colour=sys.stdout.isatty(),
-            ),
-            end="",
-        )
-    else:
-        output.emit(rows, format, empty="No values.")
-
-
 @command("kg history METER-0314")
 def history(ref: Ref, format: FormatOption = Format.table) -> None:
     """List the versions of a Timeline, document or other object."""
@@ -171,7 +105,7 @@ def stale(
     as_of: AsOf = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """List results that rest on changed, cancelled or rerun data."""
+    """List results whose inputs have changed, in an order to work them out again."""
     from kg.cli import output, views
 
     with open_base() as base:

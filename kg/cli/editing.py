@@ -50,10 +50,17 @@ def link(
     role: Annotated[
         str | None, typer.Option(help="What the link means, such as Monitored.")
     ] = None,
+    from_: Annotated[
+        str | None,
+        typer.Option("--from", metavar="TIME", help="An input is read only from this time."),
+    ] = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="TIME", help="An input is read only up to this time.")
+    ] = None,
 ) -> None:
     """Link two objects. Where only one link is allowed, it replaces the old one."""
     with open_base() as base:
-        base.link(ref, slot, target, role=role)
+        base.link(ref, slot, target, role=role, from_=from_, to=to)
     terminal.say(f"Linked {ref} {slot} {target}.")
 
 
@@ -63,3 +70,11 @@ def unlink(ref: Ref, slot: Slot, target: Ref) -> None:
     with open_base() as base:
         base.unlink(ref, slot, target)
     terminal.say(f"Unlinked {ref} {slot} {target}.")
+
+
+@command("kg remove margin-0314")
+def remove(ref: Ref) -> None:
+    """Withdraw a declared object. History keeps it, and what read it becomes stale."""
+    with open_base() as base:
+        removed = base.remove(ref)
+    terminal.say(f"Removed {removed['class']} {removed['caption']}; `kg history` keeps it.")

@@ -41,6 +41,13 @@ def load(
     decimal: Annotated[
         str | None, typer.Option(metavar=".|,", help="The decimal mark, for numbers such as 1,234.")
     ] = None,
+    known_at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="When values became known, where a file does not say."),
+    ] = None,
+    prune: Annotated[
+        bool, typer.Option("--prune", help="Withdraw what a changed file no longer states.")
+    ] = False,
     format: FormatOption = Format.table,
 ) -> None:
     """Load documents, reports, objects files and CIM RDF.
@@ -59,6 +66,8 @@ def load(
             date_order=date_order,
             decimal=decimal,
             progress=progress,
+            known_at=known_at,
+            prune=prune,
         )
     if format is Format.json:
         output.print_json(report)
@@ -87,14 +96,15 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 @command("kg unload downloads/prices.xml")
 def unload(
     refs: Annotated[
-        list[str] | None, typer.Argument(metavar="REF...", help="Loaded files, zips or folders.")
+        list[str] | None,
+        typer.Argument(metavar="REF...", help="Loaded files, zips, folders or jobs."),
     ] = None,
     all: Annotated[
         bool, typer.Option("--all", help="Remove everything that kg made, edits too.")
     ] = False,
     yes: Yes = False,
 ) -> None:
-    """Remove files, and all that only they supported."""
+    """Remove files or jobs, and all that only they supported."""
     from kg.cli.views import count
 
     if all and not refs:

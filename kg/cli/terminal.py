@@ -5,10 +5,12 @@ import logging
 import os
 import re
 import sys
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -70,3 +72,24 @@ def show_notices() -> None:
             stream.reconfigure(
                 encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
             )
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+    """Draws on standard error, if that is a terminal, once the work has taken half a second."""
+    began = time.monotonic()
+    bars: list[tuple[Any, Any]] = []
+
+    def report(share: float) -> None:
+        if not bars and sys.stderr.isatty() and time.monotonic() > began + 0.5:
+            from rich import progress
+            from rich.console import Console
+
+            columns = progress.BarColumn(), progress.TaskProgressColumn()
+            bar = progress.Progress(title, *columns, console=Console(stderr=True), transient=True)
+            bars.append((stack.enter_context(bar), bar.add_task("", total=1)))
+        for bar, task in bars:
+            bar.update(task, completed=share)
+
+    with ExitStack() as stack:
+        yield report

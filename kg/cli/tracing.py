@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from kg.cli.app import AsOf, Ref, command, open_base
+from kg.cli.app import AsOf, From, Ref, To, Zone, command, open_base
 
 
 class Form(StrEnum):
@@ -31,11 +31,15 @@ def lineage(
     depth: Depth = None,
     limit: Limit = 1000,
     as_of: AsOf = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Only what the number at this time rests on.")
+    ] = None,
+    tz: Zone = None,
     format: FormOption = Form.tree,
 ) -> None:
     """Show where something came from, down to file and line."""
     with open_base() as base:
-        _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of), format)
+        _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of, at=at, tz=tz), format)
 
 
 @command("kg impact da-0314-run1 --depth 2")
@@ -44,11 +48,15 @@ def impact(
     depth: Depth = None,
     limit: Limit = 1000,
     as_of: AsOf = None,
+    from_: From = None,
+    to: To = None,
+    tz: Zone = None,
     format: FormOption = Form.tree,
 ) -> None:
-    """Show everything that rests on something."""
+    """Show everything that rests on something, or on a window of its values."""
     with open_base() as base:
-        _print(base.impact(ref, depth=depth, limit=limit, as_of=as_of), format)
+        window = {"from_": from_, "to": to, "tz": tz}
+        _print(base.impact(ref, depth=depth, limit=limit, as_of=as_of, **window), format)
 
 
 def _print(trace: Mapping[str, Any], form: Form) -> None:

@@ -179,4 +179,4 @@ def _facts(node: Row) -> Iterator[str]:
     if node["family"] == "series" and "from" in details:
         yield f"from {details['from']}"
     if node["line"]:
-        yield short_place(dict(node))
+        yield short_place(node["file"], node["line"])

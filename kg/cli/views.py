@@ -30,7 +30,7 @@ def _titled(row: Row) -> str:
     if row["mRID"] and row["name"] and row["mRID"] != row["name"]:
         return f"{row['caption']} ({row['mRID']})"
     if row["line"] and not row["name"]:
-        return f"{row['caption']} ({short_place(dict(row))})"
+        return f"{row['caption']} ({short_place(row['file'], row['line'])})"
     return str(row["caption"])
 
 
@@ -50,7 +50,9 @@ def version(row: Row) -> Row:
         "change": row["change"],
         "rev": row.get("revisionNumber"),
         "uid": None if "old" in row else row["uid"][:8],
-        "where": row["caption"] if "official" in row else short_place(dict(row)) or "edit",
+        "where": row["caption"]
+        if "official" in row
+        else short_place(row["file"], row["line"]) or "edit",
         "note": "; ".join(filter(None, [*what, row.get("note")])),
     }
 
@@ -93,7 +95,7 @@ def print_values(rows: Sequence[Row], names: Mapping[str, str]) -> None:
             (
                 f"[{sources[uid]}]",
                 f"{names.get(uid, 'Series')} ({uid[:8]}) in "
-                f"{short_place({'file': row['file']}) or 'an edit'}",
+                f"{short_place(row['file']) or 'an edit'}",
             )
             for uid, row in origins.items()
         ]
@@ -154,8 +156,7 @@ def print_report(report: Row, dry_run: bool = False) -> None:
         f"{report['present']:,} already there",
         f"{len(report['refused']):,} refused",
     ]
-    if report["skipped"]:
-        files.append(f"{report['skipped']:,} skipped")
+    files += (f"{report[key]:,} {key}" for key in ("skipped", "moved") if report[key])
     print(
         f"Files: {', '.join(files)}."
         + (" This was a dry run: nothing was written." if dry_run else "")
@@ -168,4 +169,8 @@ def print_report(report: Row, dry_run: bool = False) -> None:
         print(
             f"{'Would change' if dry_run else 'Changed'} "
             f"{count(report['changed'], 'object')}; `kg history` keeps the old values."
+        )
+    if report["withdrawn"]:
+        print(
+            f"{'Would withdraw' if dry_run else 'Withdrew'} statements on {count(report['withdrawn'], 'object')}."
         )

@@ -94,3 +94,22 @@ def eic_check_character(eic: str) -> str | None:
         return None
     weighted = sum(_EIC_ALPHABET.index(char) * (16 - i) for i, char in enumerate(eic[:15]))
     return _EIC_ALPHABET[36 - (weighted - 1) % 37]
+
+
+def areas_called(text: str) -> list[str]:
+    """The EIC codes of the areas with this short code or name, such as `DE_LU` or `no1`."""
+    wanted = re.sub(r"[\W_]", "", text).lower()
+    return [
+        eic
+        for eic, row in _table("areas").items()
+        if wanted in (re.sub(r"[\W_]", "", row[key]).lower() for key in ("code", "name"))
+    ]
+
+
+def code_titled(code_list: str, text: str) -> str | None:
+    """A code, from itself or from its title, in any case."""
+    titles = _table("lists")[code_list].items()
+    wanted = " ".join(text.lower().split())
+    return next(
+        (c for c, t in titles if wanted in (c.lower(), t.lower(), f"{c} {t}".lower())), None
+    )

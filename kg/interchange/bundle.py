@@ -16,6 +16,8 @@ _NOT_FOLLOWED = [
     "PLAYS",
     "HAS_ROLE",
     "MENTIONED_IN",
+    "READ",
+    "STALE_VIA",
 ]
 _NEEDS = """
 MATCH (n:KgNode {uid: row})
@@ -24,6 +26,7 @@ CALL (n) {
     AND (NOT n:MarketProduct OR m:InstanceSet OR m:Reference OR m:Name)
   RETURN m
   UNION MATCH (n)-[sent:SENT_BY|SENT_TO]->()-[:PLAYS]->(m:KgNode) WHERE m.type = sent.role RETURN m
+  UNION MATCH (n)-[copy:HAS_VALUES]->() MATCH (m:KgNode {uid: copy.period}) RETURN m
   UNION MATCH (n)<-[:HAS_ROLE|TRADES|TARGETS]-(m:KgNode) RETURN m
   UNION MATCH (n)-[said:MENTIONED_IN]->(file:KgNode)
   WHERE said.mentioned <> '' AND NOT (n)-[:IN_SET {mentioned: said.mentioned}]->()

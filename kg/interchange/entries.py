@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from kg import model
 from kg.interchange.bundle import Bundle
+from kg.model.base import MARKS
 from kg.model.identity import canonical_id
-from kg.model.schema import CORE_CLASSES, Class, class_of
+from kg.model.internal import KgInternal
+from kg.model.schema import CORE_CLASSES, Class, class_of, concluded_attributes
 from kg.readers import portable
 from kg.readers.rdf import names
 from kg.readers.records import Properties
@@ -67,7 +69,9 @@ def entries(tx: Transaction, bundle: Bundle | None) -> Iterator[Entry]:
 
 def _rank(cls: Class) -> tuple[bool, bool, str]:
     """The core classes first, and kg's bookkeeping last."""
-    is_bookkeeping = issubclass(cls, model.DataSet | model.ChangeSetMember | model.Reference)
+    is_bookkeeping = issubclass(
+        cls, model.DataSet | model.ChangeSetMember | model.Reference | KgInternal
+    )
     return cls.__name__ not in CORE_CLASSES, is_bookkeeping, cls.__name__
 
 
@@ -97,7 +101,9 @@ class _Reader:
         stored = row["properties"]
         uid = stored.pop("uid")
         node = self._target(row["labels"], uid, stored.get("mRID"), stored.get("caption"))
-        if node.cls is model.InstanceSet:
+        for concluded in concluded_attributes(node.cls):
+            stored.pop(concluded, None)
+        if issubclass(node.cls, model.InstanceSet):
             stored.pop("restoredFrom", None)
             if self.bundle and uid in self.bundle.excerpts:
                 stored["excerpt"] = True
@@ -106,7 +112,7 @@ class _Reader:
             portable.check_node(node.cls, properties)
         except ValueError as error:
             self._fault(node, f"{error}; mend that, or the export may not load")
-        if lost := set(row["labels"]) - set(node.cls.inherited_labels()):
+        if lost := set(row["labels"]) - {*node.cls.inherited_labels(), *MARKS}:
             self._fault(node, f"the label {min(lost)} is not of its class, and was left out")
         links = [
             Outgoing(type, self._target(*target), self._portable(node, carried), waiting)

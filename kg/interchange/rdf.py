@@ -132,6 +132,6 @@ def _links(entry: Entry) -> Iterator[Statement]:
 def _detailed(link: Outgoing) -> Resource:
     stated: list[Statement] = [("kg:type", to_literal(link.type)), ("kg:to", _iri(link.target))]
     for key, value in link.properties.items():
-        prefix = "kg" if key in portable.LINK_ATTRIBUTES else "extra"
+        prefix = "kg" if key in portable.LINK_ATTRIBUTES and key != "to" else "extra"
         stated.append((f"{prefix}:{names.escape(key)}", to_literal(value)))
     return Resource(None, [], stated)

@@ -13,6 +13,7 @@ from kg.model.documents import ActivityRecord, ConfigurationEvent, Document, Mar
 from kg.model.extensions import (
     DocumentEntry,
     ExternalObject,
+    Job,
     KgStore,
     ObjectProperties,
     Reference,
@@ -93,6 +94,7 @@ __all__ = [
     "FlowDirection",
     "IdentifiedObject",
     "InstanceSet",
+    "Job",
     "KgNode",
     "KgStore",
     "Market",

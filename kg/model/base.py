@@ -1,26 +1,26 @@
 """The root of every class: the one label, the uid, and properties that have no slot."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from copy import deepcopy
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 from uuid import uuid4
 
-from neomodel import StructuredNode, db
+from neomodel import StructuredNode
 
+from kg.model import writing
 from kg.model.associations import Association, From, To
-from kg.model.identity import EDITS_PROPERTIES, canonical_id, make_uid
-from kg.model.properties import Attribute, Compound, Key, Text, native
+from kg.model.identity import canonical_id, make_uid
+from kg.model.properties import Attribute, Compound, Integer, Key, ListOf, Text, native
 
-_JOIN_DEFAULT_SET = """
-MERGE (edits:KgNode {uid: $edits.uid}) ON CREATE SET edits:DataSet:InstanceSet, edits = $edits
-WITH edits
-MATCH (node:KgNode) WHERE node.uid IN $uids AND NOT (node)-[:IN_SET]->() AND NOT node:InstanceSet
-CREATE (node)-[:IN_SET]->(edits)
-"""
+MARKS = ("Stale", "Replaced", "Cancelled")
+"""The labels by which the writer marks what it has concluded."""
 
 
 class KgNode(StructuredNode):
     """Anything that kg made. kg leaves nodes without this label alone."""
+
+    __optional_labels__ = list(MARKS)  # noqa: RUF012 - as neomodel wants it
 
     uid = Key(required=True, extension=True)
     mRID = Key(extension=True)
@@ -28,6 +28,9 @@ class KgNode(StructuredNode):
     keywords = Text(internal=True)
     rdfId = Key(internal=True)
     inferredBy = Text(extension=True)
+    staleSpans = ListOf(Integer(), concluded=True)
+    staleCauses = ListOf(Text(), concluded=True)
+    staleReasons = ListOf(Text(), concluded=True)
 
     InstanceSet = To("InstanceSet", "IN_SET", "0..1", extension=True)
     AlsoInSet = To("InstanceSet", "ALSO_IN_SET", extension=True)
@@ -36,14 +39,13 @@ class KgNode(StructuredNode):
     RelatedTo = To("KgNode", "RELATED_TO", extension=True)
     RelatedFrom = From("KgNode", "RELATED_TO", extension=True)
 
-    _record_change: ClassVar[Callable[[str], None] | None] = None
-    """Set by an open knowledge base, which keeps the values that `save()` replaces."""
-
     def __init__(self, **slots: Any) -> None:
         if unknown := sorted(slots.keys() - self.attributes().keys()):
             raise TypeError(f"{type(self).__name__} has no attribute {', '.join(unknown)}")
         super().__init__(**slots)
         self._extra: dict[str, Any] = {}
+        self._as_read: dict[str, Any] = {}
+        self._known_at: Any = None
 
     @property
     def extra(self) -> Mapping[str, Any]:
@@ -66,14 +68,14 @@ class KgNode(StructuredNode):
 
     @classmethod
     @cache
-    def _family(cls) -> str:
+    def _top_class(cls) -> str:
         labels = [label for label in cls.inherited_labels() if label != "KgNode"]
         return next((label for label in reversed(labels) if label != "IdentifiedObject"), "")
 
     @classmethod
     def uid_for(cls, mrid: str) -> str:
         """The uid of master data: one per mRID among a top-level class and its descendants."""
-        return make_uid(cls._family(), canonical_id(mrid))
+        return make_uid(cls._top_class(), canonical_id(mrid))
 
     @classmethod
     def deflate(cls, properties: Any, obj: Any = None, skip_empty: bool = False) -> dict[str, Any]:
@@ -100,41 +102,89 @@ class KgNode(StructuredNode):
                 setattr(node, slot, (getattr(node, slot) or {}) | {part: value})
             elif key not in attributes:
                 node._extra[key] = native(value)
+        node._note_as_read()
         return node
 
+    def refresh(self) -> None:
+        self._pre_action_check("refresh")
+        found, _ = self.cypher("MATCH (n) WHERE elementId(n) = $self RETURN n")
+        if not found or self.__label__ not in found[0][0].labels:
+            raise self.DoesNotExist("Can't refresh non existent node")
+        self._take(found[0][0])
+
+    def _take(self, graph_entity: Any) -> None:
+        """Become the node as it is stored."""
+        stored = self.inflate(graph_entity)
+        for name, value in stored.__properties__.items():
+            setattr(self, name, value)
+        self.element_id_property = stored.element_id
+        self._extra = stored._extra
+        self._note_as_read()
+
+    def _note_as_read(self) -> None:
+        """`save()` states only what has changed since, so it undoes nobody else's edit."""
+        self._as_read = deepcopy({name: getattr(self, name) for name in self.attributes()})
+
     def pre_save(self) -> None:
-        self._updating = self.was_saved
         identified = _identified(type(self), self.__properties__)
         self.uid, self.mRID = identified["uid"], identified["mRID"]
-        self.post_save()
 
-    def post_save(self) -> None:
-        if self._updating and KgNode._record_change:
-            KgNode._record_change(self.uid)
+    # Every way in which neomodel writes nodes goes through kg's writer.
 
-    # Every way in which neomodel creates nodes ends by putting them in the default set.
+    def save(self) -> Self:
+        if not writing.writer:
+            super().save()
+            return self
+        self.bulk_save([self])
+        return self
 
     @classmethod
     def bulk_save(cls, nodes: list[Any]) -> list[Any]:
-        return cls._join_default_set(super().bulk_save(nodes))
+        if not writing.writer:
+            return super().bulk_save(nodes)
+        nodes = list(nodes)
+        for node in nodes:
+            if getattr(node, "deleted", False):
+                raise ValueError(f"{cls.__name__}.save() attempted on deleted node")
+            node.pre_save()
+        new = [not node.was_saved for node in nodes]
+        writing.writer.save(nodes)
+        for node, is_new in zip(nodes, new, strict=True):
+            for hook in ("post_create", "post_save") if is_new else ("post_save",):
+                node._run_hook(hook)
+        return nodes
+
+    def delete(self) -> bool:
+        if not writing.writer:
+            return bool(super().delete())
+        self._pre_action_check("delete")
+        self._run_hook("pre_delete")
+        writing.writer.delete(self)
+        del self.element_id_property
+        self.deleted = True
+        self._run_hook("post_delete")
+        return True
+
+    def _run_hook(self, name: str) -> None:
+        getattr(self, name, lambda: None)()
 
     @classmethod
     def _bulk_create(cls, *props: Any, **options: Any) -> list[Any]:
-        return cls._join_default_set(super()._bulk_create(*props, **options))
+        if not writing.writer:
+            return super()._bulk_create(*props, **options)
+        return cls.bulk_save([cls(**slots) for slots in props])
 
     @classmethod
     def _bulk_get_or_create(cls, *props: Any, **options: Any) -> list[Any]:
-        return cls._join_default_set(super()._bulk_get_or_create(*props, **options))
+        if not writing.writer:
+            return super()._bulk_get_or_create(*props, **options)
+        return writing.writer.merge(cls, props, False, options)
 
     @classmethod
     def _bulk_create_or_update(cls, *props: Any, **options: Any) -> list[Any]:
-        return cls._join_default_set(super()._bulk_create_or_update(*props, **options))
-
-    @staticmethod
-    def _join_default_set(nodes: list[Any]) -> list[Any]:
-        uids = [node.uid for node in nodes if isinstance(node, KgNode)]
-        db.cypher_query(_JOIN_DEFAULT_SET, {"edits": EDITS_PROPERTIES, "uids": uids})
-        return nodes
+        if not writing.writer:
+            return super()._bulk_create_or_update(*props, **options)
+        return writing.writer.merge(cls, props, True, options)
 
 
 def _identified(cls: type[KgNode], slots: Mapping[str, Any]) -> dict[str, Any]:

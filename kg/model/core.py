@@ -60,6 +60,7 @@ class InstanceSet(DataSet):
     archive = Key(extension=True)
     member = Text(extension=True)
     excerpt = Boolean(extension=True)  # an audit bundle brought only part of the file
+    unfinished = Boolean(internal=True)  # a large file, some of whose parts are still to come
     restoredFrom = Key(internal=True)
 
 

@@ -46,6 +46,7 @@ class MarketDocument(Document):
     end = Instant(extension=True)
     knownAt = Instant(extension=True)
     revisionRank = Number(internal=True)
+    revisionFate = Text(concluded=True)
     documentKey = Key(internal=True)
     referenceKey = Key(internal=True)
     orderKey = Key(internal=True)

@@ -2,14 +2,33 @@
 
 from kg.model.associations import From, To
 from kg.model.base import KgNode
-from kg.model.core import IdentifiedObject
-from kg.model.properties import Boolean, Code, Integer, Key, ListOf, Text
+from kg.model.core import IdentifiedObject, InstanceSet
+from kg.model.properties import Boolean, Code, Instant, Integer, Key, ListOf, Text
 
 
 class Timeline(IdentifiedObject):
     """All series that state the same quantity, across days, downloads and revisions."""
 
     TimeSeries = From("TimeSeries", "ON_TIMELINE", extension=True)
+    SameAs = To("Timeline", "SAME_AS", extension=True)
+
+
+class Job(InstanceSet):
+    """One execution of a user's code, which holds the versions that it wrote.
+
+    `codeFile` and `codeLine` are where the job was opened, and `commit` is that file's git commit.
+    With `uncommitted`, the working tree differed from that commit.
+    """
+
+    Results = From("TimeSeries", "PRODUCED_BY", extension=True)
+
+    startedAt = Instant(extension=True)
+    knownAt = Instant(extension=True)
+    asOf = Instant(extension=True)
+    codeFile = Text(extension=True)
+    codeLine = Integer(extension=True)
+    commit = Text(extension=True)
+    uncommitted = Boolean(extension=True)
 
 
 class DocumentEntry(IdentifiedObject):
@@ -68,3 +87,6 @@ class KgStore(KgNode):
     """The one node that records the database's format version. Writers lock it in turn."""
 
     formatVersion = Integer(extension=True)
+    linkCounts = ListOf(Integer(), internal=True)
+    steps = ListOf(Text(), internal=True)
+    cursor = Text(internal=True)

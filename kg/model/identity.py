@@ -3,7 +3,7 @@
 import re
 from hashlib import blake2b
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Of the database, and of exports, which hold the stored shape."""
 
 _UUID = re.compile(r"_?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})", re.IGNORECASE)

@@ -73,6 +73,8 @@ class MarketRun(IdentifiedObject):
     MarketActualEvent = To("MarketActualEvent", "TRIGGERED_BY", "1..*")
     PlannedMarket = To("PlannedMarket", "PLANNED_AS", "1")
 
+    knownAt = Instant(extension=True)
+    isOfficial = Boolean(concluded=True)
     Used = To("TimeSeries", "USED", extension=True)
     Results = From("TimeSeries", "RESULT_OF", extension=True)
     Supersedes = To("MarketRun", "SUPERSEDES", extension=True)

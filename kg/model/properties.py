@@ -1,9 +1,10 @@
 """Attribute types. Unlike neomodel's own, they refuse what they would have to guess at."""
 
 import math
+import numbers
 import re
 from collections.abc import Mapping
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import Any, ClassVar, TypeVar
 
@@ -11,7 +12,7 @@ from neomodel.exceptions import DeflateError
 from neomodel.properties import Property
 
 from kg import codes
-from kg.series.times import parse_step, to_instant, zone_named
+from kg.series.times import duration_text, parse_step, to_instant, zone_named
 
 T = TypeVar("T")
 
@@ -34,6 +35,13 @@ def native(value: Any) -> Any:
     return value.astimezone(UTC) if isinstance(value, datetime) and value.tzinfo else value
 
 
+def plain_time(time: date) -> date:
+    """A pandas Timestamp as a datetime. Raises ValueError for NaT."""
+    if time != time:
+        raise ValueError("NaT is not a time")
+    return time.to_pydatetime(warn=False) if hasattr(time, "to_pydatetime") else time
+
+
 def parse_number(text: str) -> float:
     """A finite number written with a decimal point."""
     text = text.strip()
@@ -48,7 +56,8 @@ class Attribute(Property[T]):
     """An attribute of a class.
 
     `mandatory` is CIM's lower bound, which validation checks. `extension` marks what CIM lacks,
-    and `internal` what only serves kg's own look-ups.
+    and `internal` what only serves kg's own look-ups. The writer works out what is `concluded`
+    from the rest of the graph, so nothing states it.
     """
 
     expects: ClassVar[str]
@@ -60,12 +69,14 @@ class Attribute(Property[T]):
         mandatory: bool = False,
         extension: bool = False,
         internal: bool = False,
+        concluded: bool = False,
         **options: Any,
     ) -> None:
         super().__init__(**options)
         self.mandatory = mandatory
-        self.extension = extension or internal
-        self.internal = internal
+        self.extension = extension or internal or concluded
+        self.internal = internal or concluded
+        self.concluded = concluded
 
     def check(self, value: Any) -> Any:
         """The value to store for a Python value. Raises ValueError."""
@@ -132,6 +143,7 @@ class Duration(Text):
     expects = "an ISO 8601 duration"
 
     def check(self, value: Any) -> Any:
+        value = duration_text(value) if isinstance(value, timedelta) else value
         parse_step(super().check(value))
         return value.strip().upper()
 
@@ -145,7 +157,7 @@ class Zone(Text):
 
 class Number(Attribute[float]):
     expects = "a number"
-    accepts = (int, float, Decimal)
+    accepts = (numbers.Real, Decimal)
 
     def check(self, value: Any) -> Any:
         return parse_number(str(super().check(value)))
@@ -179,7 +191,7 @@ class Instant(Attribute[datetime]):
     accepts = (date,)
 
     def check(self, value: Any) -> Any:
-        return to_instant(super().check(value))
+        return to_instant(plain_time(super().check(value)))
 
     def parse(self, text: str, zone: tzinfo | None = None) -> Any:
         return to_instant(text, zone)

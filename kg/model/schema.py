@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from kg import model
-from kg.model import KgNode
+from kg.model import KgNode, internal
 from kg.model.associations import Association
 from kg.model.properties import Attribute, Compound, Text
 
@@ -15,6 +15,12 @@ Class = type[KgNode]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 CLASSES: dict[str, Class] = {name: getattr(model, name) for name in model.__all__}
+STORED_CLASSES: dict[str, Class] = CLASSES | {
+    cls.__name__: cls for cls in (internal.KgInternal, *internal.KgInternal.__subclasses__())
+}
+"""With those of kg's own records."""
+TOP_CLASSES = [cls for cls in CLASSES.values() if cls.__base__ in (model.IdentifiedObject, KgNode)]
+"""Within each of these and the classes below it, an mRID names one object."""
 CORE_CLASSES = ("Market", "MarketRun", "MarketProduct", "MarketRole", "Series")
 SUPPORT_TYPES = ("IN_SET", "ALSO_IN_SET", "MENTIONED_IN")
 """The relationships from an object to the files that state or mention it."""
@@ -24,7 +30,7 @@ _FAMILIES = {
     "document": ("Document", "DocumentEntry"),
     "party": ("Organisation", "OrganisationRole"),
     "market": ("Market", "MarketProduct"),
-    "run": ("MarketRun", "PlannedMarket", "MarketActualEvent"),
+    "run": ("MarketRun", "PlannedMarket", "MarketActualEvent", "Job"),
     "file": ("InstanceSet",),
 }
 
@@ -41,7 +47,7 @@ def class_of(labels: Iterable[str]) -> Class:
 
 @cached
 def _class_of(labels: tuple[str, ...]) -> Class:
-    known = [CLASSES[label] for label in sorted(labels) if label in CLASSES]
+    known = [STORED_CLASSES[label] for label in sorted(labels) if label in STORED_CLASSES]
     return max(known, key=lambda cls: len(cls.__mro__), default=KgNode)
 
 
@@ -81,11 +87,16 @@ def stored_attributes(cls: Class) -> dict[str, Attribute[Any]]:
 
 
 @cached
+def concluded_attributes(cls: Class) -> frozenset[str]:
+    return frozenset(name for name, attribute in cls.attributes().items() if attribute.concluded)
+
+
+@cached
 def slot_for(cls: Class, type: str, outgoing: bool, other: Class) -> str | None:
     """The slot through which `cls` sees a relationship to or from `other`."""
     ends: dict[str, Association] = cls.associations()
     for name, end in ends.items():
-        if end.type == type and end.outgoing == outgoing and issubclass(other, end.target):
+        if end.type == type and end.outgoing == outgoing and end.accepts(other):
             return name
     return None
 

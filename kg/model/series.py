@@ -1,5 +1,7 @@
 """Time series and their values."""
 
+from typing import Any
+
 from kg.model.associations import From, To
 from kg.model.base import KgNode
 from kg.model.core import IdentifiedObject
@@ -52,6 +54,8 @@ class TimeSeries(IdentifiedObject):
     start = Instant(extension=True)
     end = Instant(extension=True)
     knownAt = Instant(extension=True)
+    stepwise = Boolean(extension=True)
+    hiddenSpans = ListOf(Integer(), concluded=True)
     precedence = Number(internal=True)
     sheet = Text(internal=True)
     column = Text(internal=True)
@@ -65,6 +69,7 @@ class TimeSeries(IdentifiedObject):
     RefersTo = To("IdentifiedObject", "REFERS_TO", extension=True)
     ReferredToBy = From("IdentifiedObject", "REFERS_TO", extension=True)
     Timeline = To("Timeline", "ON_TIMELINE", "0..1", extension=True)
+    Job = To("Job", "PRODUCED_BY", "0..1", extension=True)
     Pnode = To("Pnode", "AT_PNODE", extension=True)
 
 
@@ -104,6 +109,7 @@ class Period(KgNode):
     points state, such as a quality, is in `<name>.texts`, in step with `positions`. Days and
     months step on the calendar of `timeZone`. `blanks` lists the positions that say "no value",
     and so withdraw earlier ones. With `daily`, the points are a profile for every local day.
+    With `negated`, its quantities count with the opposite sign.
     """
 
     resolution = Duration()
@@ -121,7 +127,26 @@ class Period(KgNode):
     units = ListOf(Text(), extension=True)
     blanks = ListOf(Integer(), extension=True)
     daily = Boolean(extension=True)
+    negated = Boolean(extension=True)
     knownTimes = ListOf(Integer(), internal=True)
+
+    def __init__(
+        self, *, values: Any = None, unit: str | None = None, field: str | None = None, **slots: Any
+    ) -> None:
+        """`values`, `unit` and `field` are as in an objects file, and are attributes too."""
+        super().__init__(**slots)
+        self.values, self.unit, self.field = values, unit, field
+        self._values_as_read: tuple[Any, ...] = None, None, None
+
+    def _note_as_read(self) -> None:
+        super()._note_as_read()
+        fields, steps = self.fields or (), self.positions or ()
+        if len(fields) == 1 and steps == list(range(1, len(steps) + 1)):
+            self.field, self.unit = fields[0], "".join(self.units or ()) or None
+            columns = (self.extra.get(f"{self.field}.{key}", ()) for key in ("positions", "values"))
+            numbers = dict(zip(*columns, strict=False))
+            self.values = [numbers.get(position) for position in steps]
+        self._values_as_read = self.values and list(self.values), self.unit, self.field
 
 
 class Point(KgNode):

@@ -10,8 +10,9 @@ from kg.model.identity import make_uid
 from kg.model.properties import MAX_INDEXED_LENGTH
 from kg.model.schema import Class
 from kg.readers.records import Claim, Node, Properties, Records, present
-from kg.series.curves import Curve
-from kg.series.times import parse_step, span_class
+from kg.series.curves import Curve, Numbers
+from kg.series.spans import Integers, length_class, micros
+from kg.series.times import parse_step
 
 Span = tuple[datetime, datetime]
 
@@ -19,8 +20,8 @@ Span = tuple[datetime, datetime]
 class Column(NamedTuple):
     """The numbers of one field of a period."""
 
-    positions: Sequence[int]
-    values: Sequence[float]
+    positions: Sequence[int] | Integers
+    values: Sequence[float] | Numbers
     unit: str = ""
 
 
@@ -73,7 +74,7 @@ def period_properties(
     start: datetime | None,
     end: datetime | None,
     resolution: str | None,
-    positions: Sequence[int],
+    positions: Sequence[int] | Integers,
     columns: Mapping[str, Column],
     zone: tzinfo | None,
 ) -> Properties:
@@ -126,7 +127,8 @@ def put_on_timeline(records: Records, uid: str, series: Properties, timeline: No
     records.add(timeline)
     records.link(uid, "ON_TIMELINE", timeline.uid, inferredBy=timeline.properties.get("inferredBy"))
     if "start" in series:
-        series["timelineKey"] = f"{timeline.uid}/{span_class(series['end'] - series['start'])}"
+        length = length_class((micros(series["start"]), micros(series["end"])))
+        series["timelineKey"] = f"{timeline.uid}/{length}"
 
 
 class Market(NamedTuple):

@@ -32,6 +32,14 @@ class Mapping(dict[str, Any]):
         self[key] = value
 
 
+class Items(list[Any]):
+    """A list from YAML, with the line of each member."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[int] = []
+
+
 def parse_json(text: str) -> Any:
     lines = _lines_in_closing_order(text)
 
@@ -106,7 +114,10 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             result = None if event.implicit[0] and event.value in _YAML_NULLS else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
-            result = [self.value(item, depth + 1) for item in self._members()]
+            result = Items()
+            for item in self._members():
+                result.lines.append(item.start_mark.line + 1)
+                result.append(self.value(item, depth + 1))
         else:
             result = self._mapping(line, depth)
         if event.anchor:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from kg.errors import InputError
-from kg.model.schema import Class, class_named
+from kg.model.schema import STORED_CLASSES, Class, class_named
 from kg.readers.declarations import Declarer, declarable_class, slots_of
-from kg.readers.exported_objects import restore_entries
+from kg.readers.exports.entries import check_version
+from kg.readers.exports.objects import restore_entries
 from kg.readers.nested import Mapping, parse_json, parse_yaml
 from kg.readers.records import Records
-from kg.readers.restored import check_version
 from kg.readers.text import Input
 
 
@@ -29,7 +29,8 @@ def _read(documents: list[Any], file: Input) -> Records:
             continue
         if not isinstance(document, Mapping):
             raise InputError("an objects file maps class names to lists of objects", 1)
-        is_export = _has_header(document)
+        is_export = _take_header(document)
+        declarer.records.export = is_export or declarer.records.export
         for name, entries in document.items():
             line = document.line_of(name)
             cls = _any_class(name, line) if is_export else declarable_class(name, line)
@@ -46,18 +47,17 @@ def _read(documents: list[Any], file: Input) -> Records:
     return declarer.records
 
 
-def _has_header(document: Mapping) -> bool:
-    """Take an export's `kg: {formatVersion: 1}` out of the document, and check it."""
+def _take_header(document: Mapping) -> int | None:
+    """Take an export's `kg: {formatVersion: 2}` out of the document, and return the version."""
     if "kg" not in document:
-        return False
+        return None
     header = document.pop("kg")
     version = header.get("formatVersion") if isinstance(header, Mapping) else header
-    check_version(version, document.line_of("kg"))
-    return True
+    return check_version(version, document.line_of("kg"))
 
 
 def _any_class(name: str, line: int) -> Class:
     try:
-        return class_named(name)
+        return STORED_CLASSES.get(name) or class_named(name)
     except ValueError as error:
         raise InputError(str(error), line) from None

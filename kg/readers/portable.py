@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, tzinfo
 from typing import Any
 
 from kg import model
+from kg.model.internal import VersionValues
 from kg.model.properties import Attribute, Boolean, Instant, Integer, Key, ListOf, Number, Text
 from kg.model.schema import Class, cached, stored_attributes
 from kg.series.curves import Curve
@@ -26,7 +27,10 @@ LINK_ATTRIBUTES: dict[str, Attribute[Any]] = {
     "inferredBy": Text(),
     "reference": Text(),
     "line": Integer(),
+    "lines": ListOf(Integer()),
     "since": Instant(),
+    "from": Instant(),
+    "to": Instant(),
     "stated": ListOf(Text()),
     "mentioned": Text(),
     "declaredAs": ListOf(Text()),
@@ -107,7 +111,7 @@ def parse(attribute: Attribute[Any], text: Any, zone: tzinfo | None) -> Any:
 @cached
 def attribute_of(cls: Class, key: str) -> Attribute[Any] | None:
     """The type that the model gives a stored property, if any."""
-    if cls is model.Period and "." in key:
+    if cls in (model.Period, VersionValues) and "." in key:
         return _COLUMNS.get(key.rpartition(".")[2])
     return stored_attributes(cls).get(key)
 
@@ -123,7 +127,7 @@ def check_node(cls: Class, properties: Mapping[str, Any]) -> None:
                     raise ValueError(f"it has a {key}, so it needs a {companion}")
     if cls is model.Reference and "resolved" not in properties:
         raise ValueError("it needs a value for resolved")
-    if cls is model.Period:
+    if cls in (model.Period, VersionValues):
         _check_period(properties)
 
 
@@ -151,6 +155,10 @@ def _check_period(period: Mapping[str, Any]) -> None:
             raise ValueError(f"{field}.values needs one number for each of {field}.positions")
         if not known or not known.issuperset(positions):
             raise ValueError(f"positions has to list each of {field}.positions")
+    if len(period.get("knownTimes", known)) < len(known) or not known >= {
+        *period.get("blanks", ())
+    }:
+        raise ValueError("knownTimes and blanks have to go with positions")
     try:
         if (curve := Curve(period)).timed:
             curve.extent()

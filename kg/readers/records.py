@@ -1,7 +1,9 @@
 """What readers hand to the writer: plain records, with no database in sight."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -49,6 +51,16 @@ class Link(NamedTuple):
     slot: str
     ref: str
     role: str | None = None
+    since: str | None = None
+    until: str | None = None
+    """The window of an input that is read, in ISO 8601."""
+    document: str | None = None
+    revision: str | None = None
+    """Which document's series is meant."""
+
+    def stated(self) -> tuple[str | None, ...]:
+        """As it is stored, without the parts that few links have."""
+        return tuple(self) if any(self[3:]) else self[:3]
 
 
 @dataclass
@@ -66,8 +78,19 @@ class Declaration:
     difference: bool = False
     """Part of a difference model: it follows its base, even if that is loaded later."""
     deleted: bool = False
+    """A difference model takes back all that was stated of it."""
     expected: Properties = field(default_factory=dict)
     """What a difference model says the values were."""
+    emptied: list[str] = field(default_factory=list)
+    """The slots that it states as an empty list."""
+    known: datetime | None = None
+    """From when its values and inputs are known, unless it has a `knownAt` of its own."""
+    withdraws: list[str] = field(default_factory=list)
+    """Slots that earlier contents of the same file stated. With the mRID goes the whole entry."""
+    removed: bool = False
+    """The object itself is withdrawn, whoever stated it."""
+    lines: Sequence[int] = ()
+    """Of a Period's values."""
 
 
 @dataclass
@@ -82,6 +105,8 @@ class Records:
     """Properties for the file's InstanceSet."""
     lines: dict[str, dict[str, Sequence[int]]] = field(default_factory=dict)
     """The line of each point, by the uids of its series and its period."""
+    export: int | None = None
+    """For an export, its format version."""
     points: int = 0
 
     def add(self, node: Node) -> bool:
@@ -118,3 +143,11 @@ def merge_mentions(mentions: list[Properties]) -> Properties:
 def present(properties: Properties) -> Properties:
     """Without the keys whose value is None."""
     return {key: value for key, value in properties.items() if value is not None}
+
+
+def line_of(place: Place) -> int | None:
+    """The line of a place; of a cell, its row."""
+    if isinstance(place, str):
+        row = re.search(r"\d+$", place)
+        return int(row[0]) if row else None
+    return place

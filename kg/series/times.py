@@ -2,7 +2,6 @@
 
 import calendar
 import re
-from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
@@ -129,11 +128,3 @@ def duration_text(length: timedelta) -> str:
     """The ISO 8601 form of a length of time on the clock."""
     minutes, seconds = divmod(round(length.total_seconds()), 60)
     return f"PT{minutes * 60 + seconds}S" if seconds else f"PT{minutes}M"
-
-
-SPAN_CLASSES = [timedelta(hours=2 * 4**power) for power in range(14)]
-"""Series are indexed by start within classes of length, so a window is one short seek a class."""
-
-
-def span_class(length: timedelta) -> int:
-    return bisect_left(SPAN_CLASSES, length)

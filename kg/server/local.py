@@ -96,6 +96,10 @@ class LocalServer:
             finally:
                 files.remove_folder(unpacked)
 
+    def migrating(self) -> AbstractContextManager[None]:
+        """Keep other commands from backing up and migrating at the same time."""
+        return files.locked(self._root / "migration")
+
     def install_browser(self, files: Mapping[str, bytes]) -> bool:
         """Serve files under /browser/kg/, at once. False if Neo4j Browser cannot be had."""
         with self._exclusive():

@@ -1,9 +1,9 @@
-"""Managed transactions, with plain values in their results and plain words for their faults."""
+"""Managed transactions, with plain values in their results."""
 
-import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+import logging
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -15,6 +15,9 @@ from neo4j.time import Duration
 from kg.errors import DatabaseError, KgError
 from kg.model.properties import native
 from kg.model.schema import class_of
+from kg.store.settings import Settings, check_version, explained
+
+log = logging.getLogger("kg")
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -22,27 +25,12 @@ Row = dict[str, Any]
 _ROWS_PER_QUERY = 10_000
 
 
-@dataclass(frozen=True)
-class Settings:
-    uri: str
-    username: str = "neo4j"
-    password: str | None = field(default=None, repr=False)
-    database: str | None = None
-
-    @classmethod
-    def from_environment(cls, **given: str | None) -> "Settings | None":
-        """The server that arguments or NEO4J_* variables name, if any."""
-        names = ("uri", "username", "password", "database")
-        values = {
-            name: given.get(name) or os.environ.get(f"NEO4J_{name.upper()}") for name in names
-        }
-        stated = {name: value for name, value in values.items() if value}
-        return cls(**stated) if "uri" in stated else None
-
-
 class Transaction:
     def __init__(self, tx: neo4j.ManagedTransaction | neo4j.Transaction) -> None:
         self._tx = tx
+        self.notices: list[tuple[int, str]] = []
+        self.in_use = True
+        """False in a database that kg has never written to, which lacks its indexes."""
 
     def _result(self, query: str, parameters: Row) -> neo4j.Result:
         return self._tx.run(query, parameters)
@@ -66,14 +54,31 @@ class Transaction:
         """The values of a query that returns one column."""
         return [plain(record[0]) for record in self._result(query, parameters)]
 
-    def each(self, query: str, rows: Sequence[Any], /, **parameters: Any) -> list[Row]:
+    def each(self, query: str, rows: Iterable[Any], /, **parameters: Any) -> list[Row]:
         """Run a query for each `row`, in batches."""
-        results: list[Row] = []
-        for first in range(0, len(rows), _ROWS_PER_QUERY):
-            batch = list(rows[first : first + _ROWS_PER_QUERY])
-            results += self.stream(f"UNWIND $rows AS row\n{query}", parameters, rows=batch)
-            batch.clear()  # the driver holds on to parameters until the transaction ends
-        return results
+        return [row for batch in _batches(rows) for row in self._of(query, batch, parameters)]
+
+    def _of(self, query: str, batch: list[Any], parameters: Row) -> Iterator[Row]:
+        return self.stream(f"UNWIND $rows AS row\n{query}", parameters, rows=batch)
+
+    def lists(self, query: str, rows: Iterable[Any], /, **parameters: Any) -> Iterator[Any]:
+        """As `each`, but quicker, for a query that returns one column with no times or nodes."""
+        for batch in _batches(rows):
+            for record in self._result(
+                f"UNWIND $rows AS row\n{query}", {**parameters, "rows": batch}
+            ):
+                yield record[0]
+
+    def notice(self, message: str, level: int = logging.INFO) -> None:
+        """Say something once the transaction has succeeded. It may be tried more than once."""
+        self.notices.append((level, message))
+
+
+def _batches(rows: Iterable[Any]) -> Iterator[list[Any]]:
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _ROWS_PER_QUERY)):
+        yield batch
+        batch.clear()  # the driver holds on to parameters until the transaction ends
 
 
 class Database:
@@ -100,67 +105,98 @@ class Database:
         except (faults.ConfigurationError, ValueError):
             cause = f"{settings.uri!r} is not a Neo4j address; set NEO4J_URI like neo4j://host:7687"
             raise DatabaseError(cause) from None
-        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self.bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self.users_transaction: Callable[[], neo4j.Transaction | None] = lambda: None
+        """The transaction that the user has opened through neomodel, which kg then joins."""
 
     def check(self) -> None:
-        """Fail now, and without retries, if the server does not let us in."""
-        with self.session(neo4j.READ_ACCESS) as session:
+        """Fail now, and without retries, if the server does not let us in or is too old.
+
+        This asks a cluster's leader, so that later answers see all that was written before.
+        """
+        with self.session() as session:
             try:
-                session.run("RETURN 1").consume()
+                agent = session.run("RETURN 1").consume().server.agent or ""
             except ValueError as error:  # how the driver reports a host name that is unknown
                 raise faults.ServiceUnavailable(str(error)) from None
+        check_version(agent, self.settings.uri)
 
     def read(self, work: Callable[[Transaction], T]) -> T:
-        with self.session() as session:
-            return session.execute_read(lambda tx: work(Transaction(tx)))
+        return self._run(work, neo4j.READ_ACCESS)
 
     def write(self, work: Callable[[Transaction], T]) -> T:
         """Run `work`, perhaps more than once, in one transaction."""
+        return self._run(work, neo4j.WRITE_ACCESS)
+
+    def write_apart(self, work: Callable[[Transaction], T]) -> T:
+        """The same, even beside a transaction of the user's."""
         with self.session() as session:
-            return session.execute_write(lambda tx: work(Transaction(tx)))
+            return session.execute_write(lambda raw: work(Transaction(raw)))
+
+    def read_undisturbed(self, work: Callable[[Transaction], T]) -> T:
+        """Raises DisturbedError if anything was committed meanwhile, as `work` may have seen half.
+
+        Neo4j isolates single reads only. But a transaction waits until all that its bookmark names
+        is applied, and ends with the bookmark of the last commit that has begun.
+        """
+        return self._run(work, neo4j.READ_ACCESS, undisturbed=True)
+
+    def _run(self, work: Callable[[Transaction], T], mode: str, undisturbed: bool = False) -> T:
+        def attempt(raw: neo4j.ManagedTransaction | neo4j.Transaction) -> tuple[T, Transaction]:
+            tx = Transaction(raw)
+            return work(tx), tx
+
+        if joined := self.users_transaction():
+            with self._explaining():
+                done = attempt(joined)
+        else:
+            before = self.bookmarks.get_bookmarks()
+            with self.session() as session:
+                try:
+                    is_read = mode == neo4j.READ_ACCESS
+                    done = (session.execute_read if is_read else session.execute_write)(attempt)
+                except Exception:  # half a write can make any kind of trouble
+                    if undisturbed and self._moved_on(session, before):
+                        raise DisturbedError from None
+                    raise
+                if undisturbed and session.last_bookmarks().raw_values != set(before):
+                    raise DisturbedError
+        for level, message in done[1].notices:
+            log.log(level, "%s", message)
+        return done[0]
+
+    def _moved_on(self, session: neo4j.Session, before: Iterable[str]) -> bool:
+        session.run("RETURN 1").consume()
+        return session.last_bookmarks().raw_values != set(before)
+
+    @contextmanager
+    def open_transaction(self) -> Iterator[Transaction]:
+        """One that is not retried and has no time limit. It commits at the end of the block."""
+        with self.session() as session, session.begin_transaction(timeout=0) as raw:
+            yield Transaction(raw)
 
     @contextmanager
     def session(self, mode: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:
-        database, bookmarks = self.settings.database, self._bookmarks
-        try:
-            with self.driver.session(
-                database=database, bookmark_manager=bookmarks, default_access_mode=mode
-            ) as session:
-                yield session
-        except (faults.Neo4jError, faults.DriverError) as error:
-            raise self._explained(error) from error
+        with self._explaining(), self.plain_session(default_access_mode=mode) as session:
+            yield session
+
+    def plain_session(self, **options: Any) -> neo4j.Session:
+        options["database"] = options.get("database") or self.settings.database
+        return self.driver.session(bookmark_manager=self.bookmarks, **options)
 
     def close(self) -> None:
         self.driver.close()
 
-    def _explained(self, error: Exception) -> KgError:
-        uri, code = self.settings.uri, getattr(error, "code", None) or ""
-        message = getattr(error, "message", None) or str(error)
-        if isinstance(error, faults.AuthError) or "AuthenticationRateLimit" in code:
-            return DatabaseError(
-                f"{uri} refused the login of {self.settings.username!r}; "
-                "check NEO4J_USERNAME and NEO4J_PASSWORD"
-            )
-        if "DatabaseNotFound" in code:
-            return DatabaseError(
-                f"{uri} has no database {self.settings.database!r}; check NEO4J_DATABASE"
-            )
-        if "Memory" in code:
-            return DatabaseError(
-                "Neo4j ran out of memory and changed nothing; give it a larger heap (KG_HEAP)"
-            )
-        if "AccessMode" in code:
-            return KgError("this query writes; add --write to allow that")
-        if isinstance(error, faults.ClientError) and ".Security." not in code:
-            return KgError(f"Neo4j refused the query: {message}")
-        if isinstance(error, faults.Neo4jError):
-            return DatabaseError(
-                f"Neo4j at {uri} failed: {message.splitlines()[0]}; run the command again"
-            )
-        return DatabaseError(
-            f"no answer from Neo4j at {uri}; check NEO4J_URI or `kg server status`, "
-            "and run the command again"
-        )
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except (faults.Neo4jError, faults.DriverError) as error:
+            raise explained(error, self.settings) from error
+
+
+class DisturbedError(Exception):
+    """A write was committed during a read."""
 
 
 def plain(value: Any) -> Any:
@@ -190,3 +226,9 @@ def quoted(name: str) -> str:
     if not name or any(char in name for char in "`\\\0"):
         raise KgError(f"{name!r} cannot be the name of a relationship type")
     return f"`{name}`"
+
+
+def in_micros(time: str) -> str:
+    """A Cypher expression for a time as microseconds. It is null for what is no time."""
+    micros = "each.epochSeconds * 1000000 + each.microsecond"
+    return f"head([each IN [{time}] WHERE each IS :: ZONED DATETIME | {micros}])"

@@ -1,156 +1,238 @@
 """Edits of master data and of declared lineage. They are statements of the default set."""
 
-import logging
-from collections.abc import Mapping
-from datetime import datetime, tzinfo
+from collections.abc import Mapping, Sequence
+from datetime import tzinfo
 from typing import Any
 from uuid import uuid4
 
+from kg import model
 from kg.errors import InputError, NotFoundError
 from kg.model.associations import Association
 from kg.model.identity import EDITS_UID
 from kg.model.schema import slot_for
 from kg.readers.declarations import Declarer, Slot, declarable_class, declarable_slot, slots_of
 from kg.readers.records import Declaration, Link
-from kg.store import format, links, lookup, master, support
-from kg.store.connection import Row, Transaction
-from kg.store.declare import declare, restate
-from kg.store.statements import describe_change
+from kg.series.times import iso
+from kg.store import changes, links, master, targets
+from kg.store.connection import Row
+from kg.store.declare import declare
+from kg.store.objects import Object
+from kg.store.replay import RESTATING
 from kg.store.subject import Subject, not_found, subject_of
+from kg.store.support import FIXED
+from kg.store.targets import Wish
+from kg.store.write import Write
 
-log = logging.getLogger("kg")
+# Documents state no such links, so one between their series is somebody's own.
+_USERS_OWN = ["DERIVED_FROM", "RESULT_OF", "SUPERSEDES", "FOR_PRODUCT", "HAS_NAME", "SAME_AS"]
 
 
-def add(tx: Transaction, class_: str, slots: Mapping[str, Any], zone: tzinfo | None) -> Row:
-    cls, declarer, now = declarable_class(class_), Declarer(zone), format.lock(tx)
+def add(tx: Write, class_: str, slots: Mapping[str, Any], zone: tzinfo | None) -> Object:
+    cls, declarer = declarable_class(class_), Declarer(zone)
     stated = [
         slot for slot in slots_of(slots) if declarable_slot(cls, slot.name) != "mRID" or slot.value
     ]
     if not any(declarable_slot(cls, slot.name) == "mRID" for slot in stated):
         stated.append(Slot("mRID", str(uuid4())))
     uid = declarer.declare(cls, stated, None)
-    declarations = declarer.records.declarations
-    inline = {declaration.uid for declaration in declarations}
-    for declaration in declarations:  # unlike a file, an edit cannot point ahead
-        assert declaration.cls
-        for link in declaration.links:
-            target = declaration.cls.associations()[link.slot].target
-            if link.ref not in inline and not lookup.named(tx, link.ref, target):
-                raise not_found(tx, link.ref, target)
-    _apply(tx, now, declarations)
+    _check_targets(tx, declarer.records.declarations)
+    apply(tx, declarer.records.declarations)
     return subject_of(tx, uid).object
 
 
-def link(tx: Transaction, ref: str, slot: str, target: str, role: str | None) -> None:
-    now = format.lock(tx)
-    near, slot, end, far = _ends(tx, ref, slot, target)
+def _check_targets(tx: Write, declarations: Sequence[Declaration]) -> None:
+    """Unlike a file, an edit cannot point at what is not there."""
+    inline = {declaration.uid for declaration in declarations}
+    wishes = [
+        (d.uid, Wish(link, d.cls.associations()[link.slot], d.attributes.get("knownAt")))
+        for d in declarations
+        if d.cls
+        for link in d.links
+        if link.ref not in inline
+    ]
+    found = targets.targets(tx, [wish for _, wish in wishes])
+    for (uid, (link, end, _)), objects in zip(wishes, found, strict=True):
+        if not objects and (link.document or link.revision):
+            raise NotFoundError(f"that document or revision has no series {link.ref!r}")
+        if not objects:
+            raise not_found(tx, link.ref, end.labels)
+        if len(objects) > 1 and not _is_linked(tx, uid, link):
+            raise links.ambiguous(link, objects, None)
+
+
+def _is_linked(tx: Write, uid: str, link: Link) -> bool:
+    query = "RETURN EXISTS { (:KgNode {uid: $uid})-[r]-() WHERE $id IN r.declaredAs }"
+    return bool(tx.column(query, uid=uid, id=links.link_id(uid, link))[0])
+
+
+def remove(tx: Write, ref: str) -> Object:
+    subject = subject_of(tx, ref)
+    stored = master.read(tx, [subject.uid]).get(subject.uid)
+    if not stored or not stored.is_declared or subject.is_a(model.InstanceSet):
+        what = "kg unload" if subject.is_a(model.InstanceSet) else "unloading its file or job"
+        raise InputError(
+            f"{subject.object['caption']} is not declared, so it takes {what} to remove it"
+        )
+    apply(tx, [Declaration(subject.uid, None, removed=True)])
+    return subject.object
+
+
+def link(tx: Write, ref: str, slot: str, target: str, narrowing: Mapping[str, Any]) -> None:
+    near, slot, far = _ends(tx, ref, slot, target)
+    apply(tx, linking(tx, near, slot, far, narrowing))
+
+
+def linking(
+    tx: Write, near: Subject, slot: str, far: Subject, narrowing: Mapping[str, Any]
+) -> list[Declaration]:
+    """The statements that make a link. `narrowing` has its `role`, `from` and `to`."""
+    end = near.cls.associations()[slot]
     far_slot = slot_for(far.cls, end.type, not end.outgoing, near.cls)
+    if near.uid == far.uid and end.type == "SAME_AS":
+        raise InputError(f"{near.object['caption']} is the same as itself already")
+    start, finish = (near, far) if end.outgoing else (far, near)
+    holder = {"HAS_PERIOD": start, "HAS_POINT": start, "IN_DOCUMENT": finish}.get(end.type)
+    if holder and not is_editable(tx, holder.uid):
+        raise InputError(
+            f"{holder.object['caption']} is as a file or job stated it, and cannot be added to"
+        )
     declarations = []
     # A link that can only have one target takes the place of the old one.
     if end.single:
-        declarations += _undo(
-            tx, near, slot, [e for e in _edges(tx, near, end) if e["other"] != far.uid]
-        )
+        others = [edge for edge in edges_of(tx, near, end) if edge["other"] != far.uid]
+        declarations += undoing(tx, near, slot, others)
     if far_slot and (far_end := far.cls.associations()[far_slot]).single:
-        declarations += _undo(
-            tx, far, far_slot, [e for e in _edges(tx, far, far_end) if e["other"] != near.uid]
-        )
-    if not any(
-        e["other"] == far.uid and e["role"] == role and not e["inferredBy"]
-        for e in _edges(tx, near, end, far.uid)
+        others = [edge for edge in edges_of(tx, far, far_end) if edge["other"] != near.uid]
+        declarations += undoing(tx, far, far_slot, others)
+    # An input is stated by what reads it. Otherwise the end that is master data states the link,
+    # so that it outlives a reload of the other's file.
+    stored = master.read(tx, [near.uid, far.uid])
+    is_master = {uid: bool(each.state.cls or each.by_hand) for uid, each in stored.items()}
+    is_input = far_slot in (*RESTATING, "ResultOf") and is_master[far.uid]
+    if far_slot and (
+        is_input or (not is_master[near.uid] and not any(narrowing.get(k) for k in ("from", "to")))
     ):
-        # Stated at the end that is master data, the link outlives a reload of the other's file.
-        stored = master.read(tx, [near.uid, far.uid])
-        if far_slot and not stored[near.uid].state.cls and not stored[near.uid].by_hand:
-            near, slot, far = far, far_slot, near
-        declarations.append(Declaration(near.uid, None, links=[Link(slot, _stable_ref(far), role)]))
-    _apply(tx, now, declarations)
+        near, slot, far = far, far_slot, near
+    end = near.cls.associations()[slot]
+    stated = {key: value for key, value in narrowing.items() if value is not None}
+    new = Declarer().link(end, Slot(slot, {"ref": _stable_ref(far), **stated}))
+    if not any(_is_same(edge, new) for edge in edges_of(tx, near, end, far.uid)):
+        declarations.append(Declaration(near.uid, None, links=[new]))
+    return declarations
 
 
-def unlink(tx: Transaction, ref: str, slot: str, target: str) -> None:
-    now = format.lock(tx)
+def _is_same(edge: Row, link: Link) -> bool:
+    window = [time and iso(time) for time in (edge["from"], edge["to"])]
+    is_stated = not edge["inferredBy"] and not edge["read"]
+    return is_stated and [edge["role"], *window] == [link.role, link.since, link.until]
+
+
+def unlink(tx: Write, ref: str, slot: str, target: str) -> None:
     near = subject_of(tx, ref)
     slot = declarable_slot(near.cls, slot)
     stated = master.read(tx, [near.uid])[near.uid].state.links
-    same_words = [link for link in stated if link.slot == slot and link.ref == target]
-    if same_words and not lookup.named(tx, target):  # a link that still waits for its target
-        _apply(tx, now, [Declaration(near.uid, None, unlinks=same_words)])
-        return
-    near, slot, end, far = _ends(tx, ref, slot, target)
-    if not (edges := _edges(tx, near, end, far.uid)):
-        raise NotFoundError(
-            f"{near.object['caption']} has no {slot} link to {far.object['caption']}"
-        )
-    _apply(tx, now, _undo(tx, near, slot, edges))
+    if same_words := [link for link in stated if link.slot == slot and link.ref == target]:
+        if not any(_is_linked(tx, near.uid, link) for link in same_words):  # it still waits
+            apply(tx, [Declaration(near.uid, None, unlinks=same_words)])
+            return
+        ids = {links.link_id(near.uid, link) for link in same_words}
+        edges = edges_of(tx, near, near.cls.associations()[slot])
+        target = next(edge["other"] for edge in edges if ids.intersection(edge["ids"]))
+    near, slot, far = _ends(tx, ref, slot, target)
+    if not (declarations := unlinking(tx, near, slot, far)):
+        caption = far.object["caption"]
+        raise NotFoundError(f"{near.object['caption']} has no {slot} link to {caption}")
+    apply(tx, declarations)
 
 
-def _ends(
-    tx: Transaction, ref: str, slot: str, target: str
-) -> tuple[Subject, str, Association, Subject]:
+def unlinking(tx: Write, near: Subject, slot: str, far: Subject) -> list[Declaration]:
+    end = near.cls.associations()[slot]
+    edges = edges_of(tx, near, end, far.uid)
+    if end.type == "SAME_AS" and not edges:
+        return undoing(tx, far, slot, edges_of(tx, far, end, near.uid))
+    return undoing(tx, near, slot, edges)
+
+
+def _ends(tx: Write, ref: str, slot: str, target: str) -> tuple[Subject, str, Subject]:
     near = subject_of(tx, ref)
     slot = declarable_slot(near.cls, slot)
     if not (end := near.cls.associations().get(slot)):
         raise InputError(
             f"{slot} is an attribute; set it with `kg add {near.cls.__name__} mRID=... {slot}=...`"
         )
-    return near, slot, end, subject_of(tx, target, end.target)
+    return near, slot, subject_of(tx, target, end.labels)
 
 
 def _stable_ref(subject: Subject) -> str:
     """Master data by its mRID, which reads well in history; anything else by its uid."""
     mrid = subject.object["mRID"]
-    return str(mrid) if mrid and subject.cls.uid_for(mrid) == subject.uid else subject.uid
+    is_master = mrid and subject.cls.uid_for(mrid) == subject.uid
+    return str(mrid) if is_master and not subject.is_a(model.Timeline) else subject.uid
 
 
-def _edges(tx: Transaction, near: Subject, end: Association, other: str | None = None) -> list[Row]:
-    """The edges of a slot. `fixed` marks those that a document states or a rule infers."""
-    arrow = f"-[r:{end.type}]->" if end.outgoing else f"<-[r:{end.type}]-"
+def is_editable(tx: Write, uid: str) -> bool:
+    """False for what a document, a table or a job stated, and for the parts of that."""
+    query = """
+        MATCH (n:KgNode {uid: $uid})
+        RETURN NOT n:InstanceSet AND NOT n:KgStore AND NOT n:Reference AND NOT n:KgInternal
+          AND (EXISTS { (n)-[s:IN_SET]->(file)
+                        WHERE s.since IS NOT NULL OR s.mentioned IS NOT NULL OR file.uid = $edits }
+               OR NOT (n)-[:IN_SET]->() AND (n:IdentifiedObject OR n.caption = coalesce(n.name, n.mRID)))"""
+    return any(tx.column(query, uid=uid, edits=EDITS_UID))
+
+
+def edges_of(tx: Write, near: Subject, end: Association, other: str | None = None) -> list[Row]:
+    """The edges of a slot. `fixed` marks those that a file or job states, or a rule infers."""
     return tx.run(
         f"""
-        MATCH (n:KgNode {{uid: $uid}}){arrow}(m:{end.target.__name__})
-        WHERE $other IS NULL OR m.uid = $other
-        WITH r, m, startNode(r) AS start, coalesce(r.declaredAs, [$kept]) AS claims
-        RETURN elementId(r) AS id, m.uid AS other, r.role AS role, r.inferredBy AS inferredBy,
-          claims,
-               r.inferredBy IS NOT NULL OR $kept IN claims AND NOT type(r) IN $neverInDocuments
-               AND EXISTS {{ MATCH (start)-[:IN_DOCUMENT*0..1]->(d)
-                 WHERE d.knownAt IS NOT NULL }} AS fixed
+        MATCH (n:KgNode {{uid: $uid}}){f"-[r:{end.type}]->" if end.outgoing else f"<-[r:{end.type}]-"}(m)
+        WHERE ($other IS NULL OR m.uid = $other) AND any(label IN $labels WHERE label IN labels(m))
+        WITH r, m, startNode(r) AS s, coalesce(r.declaredAs, [$kept]) AS ids
+        RETURN elementId(r) AS edge, m.uid AS other, r.role AS role, r.from AS from, r.to AS to,
+          r.inferredBy AS inferredBy, r.read AS read, ids,
+          r.inferredBy IS NOT NULL OR r.read IS NOT NULL OR $kept IN ids AND NOT type(r) IN $own
+            AND (s:TimeSeries OR s:MarketDocument OR s:DocumentEntry) AND {FIXED} AS fixed
         """,
         uid=near.uid,
         other=other,
+        labels=end.labels,
         kept=links.KEPT,
-        neverInDocuments=["DERIVED_FROM", "RESULT_OF", "SUPERSEDES", "FOR_PRODUCT", "HAS_NAME"],
+        own=_USERS_OWN,
     )
 
 
-def _undo(tx: Transaction, near: Subject, slot: str, edges: list[Row]) -> list[Declaration]:
+def undoing(tx: Write, near: Subject, slot: str, edges: list[Row]) -> list[Declaration]:
     """The statements that take back every declaration behind these edges."""
     if edges and all(edge["fixed"] for edge in edges):
+        if any(edge["read"] for edge in edges):
+            raise InputError(
+                f"that {slot} link records what was read; unlink what was named, or run the job again"
+            )
         raise InputError(f"that {slot} link comes from a document; to remove it, unload its file")
     edges = [edge for edge in edges if not edge["fixed"]]
-    claims = {claim for edge in edges for claim in edge["claims"]}
-    tx.each("MATCH ()-[r]->() WHERE elementId(r) = row DELETE r", [edge["id"] for edge in edges])
+    ids = {id for edge in edges for id in edge["ids"]}
+    tx.each(
+        "MATCH ()-[r]->() WHERE elementId(r) = row[0] SET r.declaredAs = row[1]",
+        ([edge["edge"], _adopted(near, slot, edge)] for edge in edges),
+    )
     declared = [
         Declaration(
-            uid,
-            None,
-            unlinks=[each for each in stored.state.links if links.claim(uid, each) in claims],
+            uid, None, unlinks=[k for k in stored.state.links if links.link_id(uid, k) in ids]
         )
-        for uid, stored in master.read(tx, links.declarers(claims)).items()
+        for uid, stored in master.read(tx, links.declarers(ids)).items()
     ]
-    direct = [Link(slot, e["other"], e["role"]) for e in edges if e["claims"] == [links.KEPT]]
+    direct = [Link(slot, e["other"], e["role"]) for e in edges if e["ids"] == [links.KEPT]]
     return declared + ([Declaration(near.uid, None, unlinks=direct)] if direct else [])
 
 
-def _apply(tx: Transaction, now: datetime, declarations: list[Declaration]) -> None:
+def _adopted(near: Subject, slot: str, edge: Row) -> list[str]:
+    """Ids under which an edge goes with its statements, even if no statement made it."""
+    declared = [id for id in edge["ids"] if id != links.KEPT]
+    return declared or [links.link_id(near.uid, Link(slot, edge["other"], "direct"))]
+
+
+def apply(tx: Write, declarations: Sequence[Declaration]) -> None:
     if declarations:
-        support.ensure_default_set(tx)
-        _, changes = declare(tx, EDITS_UID, now, declarations)
-        for change in changes:
-            log.info("%s", describe_change(*change))
-
-
-def record_direct_write(tx: Transaction, uid: str) -> None:
-    """Keep what neomodel's `save()` wrote, and so what it replaced."""
-    if captured := master.capture(tx, [uid], format.lock(tx)):
-        restate(tx, captured)
+        for what, change in declare(tx, EDITS_UID, tx.tick(), declarations)[1]:
+            if changes.is_worth_telling(change) and not change.statement.declaration.removed:
+                tx.notice(changes.in_words(what, change))

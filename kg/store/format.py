@@ -1,13 +1,23 @@
-"""The stored format: its version, its constraint and its indexes."""
+"""The stored format: its version, its constraints and indexes, and the lock that writers share."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from threading import Timer
+from typing import NamedTuple
 
 from kg.errors import DatabaseError, KgError
 from kg.model.identity import FORMAT_VERSION, make_uid
 from kg.store.connection import Database, Transaction
 
-STORE_UID = make_uid("KgStore")
+log = logging.getLogger("kg")
 
+STORE_UID = make_uid("KgStore", FORMAT_VERSION)
+"""A writer of another format misses this node, and `kg_store` keeps it from making its own."""
+
+_FIRST_UID = make_uid("KgStore")
+_PATIENCE = 2.0
 _INDEXES = {
     "kg_mrid": ("KgNode", "mRID"),
     "kg_rdf_id": ("KgNode", "rdfId"),
@@ -25,9 +35,14 @@ _INDEXES = {
     "kg_reply": ("Reference", "replyKey"),
     "kg_own": ("Reference", "ownKey"),
     "kg_waiting": ("Reference", "target", "slot"),
+    "kg_unfinished": ("InstanceSet", "unfinished"),
+    "kg_content": ("InstanceSet", "sha256"),
+    "kg_reads": ("Read", "windowKey", "windowStart"),
+    "kg_lookout": ("Read", "lookout"),
 }
 _SCHEMA = {
     "kg_uid": "CREATE CONSTRAINT kg_uid IF NOT EXISTS FOR (n:KgNode) REQUIRE n.uid IS UNIQUE",
+    "kg_store": "CREATE CONSTRAINT kg_store IF NOT EXISTS FOR (n:KgStore) REQUIRE n.caption IS UNIQUE",
     "kg_words": """
         CREATE FULLTEXT INDEX kg_words IF NOT EXISTS
         FOR (n:KgNode) ON EACH [n.name, n.aliasName, n.mRID, n.description, n.keywords]
@@ -41,49 +56,147 @@ _SCHEMA = {
 }
 
 
-def prepare(database: Database) -> None:
-    """Refuse a format from the future, and set up a database that kg has not used before."""
-    found = database.read(lambda tx: tx.column("MATCH (store:KgStore) RETURN store.formatVersion"))
-    if not found:
-        _install(database)
-    elif any(not isinstance(version, int) or version > FORMAT_VERSION for version in found):
-        raise DatabaseError(
-            f"the database has format version {found[0]}, and this kg reads up to "
-            f"{FORMAT_VERSION}; upgrade kg to open it"
-        )
+_COUNTED = (
+    *("DERIVED_FROM", "USED", "HAS_SERIES", "RESULT_OF", "HAS_PERIOD"),
+    *("ON_TIMELINE", "IN_DOCUMENT", "SUPERSEDES", "PLANNED_AS", "SAME_AS"),
+)
+# Neo4j keeps these counts, so they cost nothing. They tell when others have made or cut links.
+_COUNTS = (
+    "\n".join(
+        f"CALL () {{ MATCH (:KgNode)-[r:{type}]->() RETURN count(r) AS {type} }}"
+        for type in _COUNTED
+    )
+    + f"\nWITH *, [{', '.join(_COUNTED)}] AS counts"
+)
+_STATE = f"""
+{_COUNTS}
+RETURN store.formatVersion AS version, coalesce(store.steps, []) AS steps, store.cursor AS cursor,
+       store.linkCounts <> counts AS bypassed, datetime.realtime() AS now,
+       COLLECT {{ MATCH (file:InstanceSet {{unfinished: true}}) RETURN file.uid }} AS unfinished
+"""
 
 
-def _install(database: Database) -> None:
-    def create_schema(tx: Transaction) -> None:
-        for statement in _SCHEMA.values():
-            tx.run(statement)
+class State(NamedTuple):
+    version: int | None
+    """None if kg has never written to the database."""
+    steps: list[str]
+    """What remains of a migration, or of another catching up."""
+    cursor: str | None
+    bypassed: bool | None
+    """Something other than kg's writer has made or cut links."""
+    now: datetime
+    unfinished: list[str]
+    """Large files that are only partly in."""
 
-    try:
-        database.write(create_schema)
-    except KgError:  # another process may be at the same step
-        database.write(create_schema)
-    database.write(lambda tx: tx.run("CALL db.awaitIndexes(600)"))
-    # Last, so that its presence vouches for the rest.
-    database.write(lock)
+    @property
+    def is_whole(self) -> bool:
+        return self.version in (None, FORMAT_VERSION) and not self.steps and not self.unfinished
 
 
-def lock(tx: Transaction) -> datetime:
-    """Wait for other writers, and return the server's time once it is our turn.
+def state(tx: Transaction) -> State:
+    """Refuses a format from the future."""
+    return _checked(tx, unchecked_state(tx))
+
+
+def unchecked_state(tx: Transaction) -> State:
+    (row,) = tx.run(
+        f"""
+        OPTIONAL MATCH (own:KgNode {{uid: $uid}})
+        OPTIONAL MATCH (other:KgNode {{uid: $first}})
+        WITH coalesce(own, other) AS store {_STATE}""",
+        uid=STORE_UID,
+        first=_FIRST_UID,
+    )
+    return State(**row)
+
+
+def lock(tx: Transaction, database: Database) -> State:
+    """Wait for other writers, and say how things stand once it is our turn.
 
     Writers take turns so that each sees all that the others wrote: two files loaded at once
     still find each other's revisions and references.
     """
-    (now,) = tx.column(
-        """
-        MERGE (store:KgNode {uid: $uid})
-        ON CREATE SET store:KgStore, store.formatVersion = $version, store.caption = 'kg'
-        SET store.locked = true
-        REMOVE store.locked
-        WITH count(store) AS locked
-        RETURN datetime.realtime()
-        """,
-        uid=STORE_UID,
-        version=FORMAT_VERSION,
+    with _saying_if_blocked(database):
+        locked = tx.column(
+            "MATCH (store:KgNode {uid: $uid}) SET store.locked = true REMOVE store.locked RETURN 1",
+            uid=STORE_UID,
+        )
+    found = state(tx)
+    return found if locked or found.version != FORMAT_VERSION else lock(tx, database)
+
+
+def note_counts(tx: Transaction) -> None:
+    tx.run(
+        f"MATCH (store:KgNode {{uid: $uid}}) {_COUNTS} SET store.linkCounts = counts", uid=STORE_UID
     )
-    assert isinstance(now, datetime)
-    return now
+
+
+def note_steps(tx: Transaction, steps: list[str], cursor: str | None = None) -> None:
+    tx.run(
+        "MATCH (store:KgNode {uid: $uid}) SET store.steps = $steps, store.cursor = $cursor",
+        uid=STORE_UID,
+        steps=steps or None,
+        cursor=cursor,
+    )
+
+
+def install(database: Database, migration: list[str]) -> None:
+    """Set up the indexes and the store's node. An older store is left with `migration` to do."""
+
+    def create_schema(tx: Transaction) -> None:
+        for statement in _SCHEMA.values():
+            tx.run(statement)
+
+    def await_own_indexes(tx: Transaction) -> None:
+        names = tx.column("SHOW INDEXES YIELD name WHERE name IN $names", names=list(_SCHEMA))
+        tx.each("CALL db.awaitIndex(row, 3600) RETURN row", names)
+
+    def take_over(tx: Transaction) -> None:
+        tx.run(
+            """
+            OPTIONAL MATCH (old:KgStore) WHERE old.formatVersion < $version
+            SET old.uid = $uid, old.formatVersion = $version, old.steps = $steps, old.cursor = null
+            WITH count(old) AS done
+            MERGE (store:KgNode {uid: $uid})
+            ON CREATE SET store:KgStore, store.formatVersion = $version, store.caption = 'kg'
+            """,
+            uid=STORE_UID,
+            version=FORMAT_VERSION,
+            steps=migration,
+        )
+        note_counts(tx)
+
+    for work in (create_schema, await_own_indexes, take_over):
+        try:
+            database.write_apart(work)
+        except KgError:  # another process may be at the same step
+            database.write_apart(work)
+
+
+def _checked(tx: Transaction, found: State) -> State:
+    version = found.version
+    if version is None:  # a later release gives the node another uid
+        version = next(iter(tx.column("MATCH (store:KgStore) RETURN store.formatVersion")), None)
+    if version is not None and (not isinstance(version, int) or version > FORMAT_VERSION):
+        raise DatabaseError(
+            f"the database has format version {version}, and this kg reads up to "
+            f"{FORMAT_VERSION}; upgrade kg to open it"
+        )
+    tx.in_use = version is not None
+    return found
+
+
+@contextmanager
+def _saying_if_blocked(database: Database) -> Iterator[None]:
+    def say() -> None:
+        query = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked' RETURN status"
+        with suppress(KgError), database.session() as session:
+            if session.run(query).data():
+                log.info("Waiting for another writer to finish.")
+
+    timer = Timer(_PATIENCE, say)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

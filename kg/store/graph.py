@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from kg.model import Period
 from kg.model.properties import Instant
 from kg.model.schema import Class, labels_of
 from kg.readers.records import Edge, Node
+from kg.series.spans import Integers
 from kg.store.connection import Transaction, quoted
 
 Ids = dict[str, str]
@@ -44,13 +47,17 @@ def _packed(node: Node, slots: list[str]) -> list[Any]:
     times = [time.isoformat() if (time := properties.pop(slot, None)) else None for slot in slots]
     counts = {}
     for key, value in node.properties.items() if node.cls is Period else ():
-        if not isinstance(value, array):
+        if not isinstance(value, array | np.ndarray):
             continue
-        if value.typecode == "q" and value and value == array("q", range(1, len(value) + 1)):
+        if key.endswith("positions") and _counts_up(np.asarray(value)):
             counts[key] = len(properties.pop(key))
         else:
             properties[key] = value.tolist()
     return [properties, times, counts]
+
+
+def _counts_up(numbers: Integers) -> bool:
+    return len(numbers) > 0 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
 
 
 def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:
@@ -80,7 +87,7 @@ def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:
         parts = tx.each(
             """
             MATCH (n:KgNode {uid: row})-->(part) USING INDEX n:KgNode(uid)
-            WHERE 'KgNode' IN labels(part) AND NOT part:InstanceSet AND (NOT part:IdentifiedObject
+            WHERE 'KgNode' IN labels(part) AND NOT part:InstanceSet AND NOT part:Removed AND (NOT part:IdentifiedObject
               OR part:ObjectProperties)
               AND NOT (part)-[:IN_SET|ALSO_IN_SET|MENTIONED_IN]->()
             RETURN DISTINCT part.uid AS uid

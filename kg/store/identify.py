@@ -5,15 +5,11 @@ from dataclasses import replace
 
 from kg import model
 from kg.model.identity import canonical_id
-from kg.model.schema import CLASSES
+from kg.model.schema import TOP_CLASSES
 from kg.readers.records import Declaration
-from kg.store import graph, master
+from kg.store import changes, graph
 from kg.store.connection import Transaction
 from kg.store.statements import decode, encode
-
-_FAMILIES = [
-    cls for cls in CLASSES.values() if cls.__base__ in (model.IdentifiedObject, model.KgNode)
-]
 
 
 def identified(tx: Transaction, declarations: Sequence[Declaration]) -> list[Declaration]:
@@ -21,7 +17,7 @@ def identified(tx: Transaction, declarations: Sequence[Declaration]) -> list[Dec
     declarations = _by_rdf_id(tx, declarations)
     _adopt_forerunners(tx, declarations)
     unknown = [d for d in declarations if d.cls is None and "mRID" in d.attributes]
-    guesses = {d.uid: [cls.uid_for(d.attributes["mRID"]) for cls in _FAMILIES] for d in unknown}
+    guesses = {d.uid: [cls.uid_for(d.attributes["mRID"]) for cls in TOP_CLASSES] for d in unknown}
     known = {d.uid for d in declarations if d.cls}
     known.update(graph.find_ids(tx, {uid for uids in guesses.values() for uid in uids}))
 
@@ -83,7 +79,7 @@ def _adopt_forerunners(tx: Transaction, declarations: Sequence[Declaration]) -> 
         [list(pair) for pair in heirs.items()],
     )
     rows = list({row["new"]: row for row in rows}.values())
-    graph.delete_nodes(tx, master.change_members(tx, (row["old"] for row in rows)))
+    graph.delete_nodes(tx, changes.members(tx, (row["old"] for row in rows)))
     tx.each(
         "MATCH ()-[s]->() WHERE elementId(s) = row[0] SET s.stated = row[1]",
         [[id, list(map(_unclassed, texts))] for row in rows for id, texts in row["statements"]],
@@ -102,6 +98,6 @@ def _adopt_forerunners(tx: Transaction, declarations: Sequence[Declaration]) -> 
 
 
 def _unclassed(text: str) -> str:
-    at, _, declaration = decode("", "", text)
+    at, _, declaration, format, _ = decode("", "", text)
     is_stand_in = declaration.cls is model.ExternalObject
-    return encode(at, replace(declaration, cls=None)) if is_stand_in else text
+    return encode(at, replace(declaration, cls=None), format) if is_stand_in else text

@@ -1,133 +1,174 @@
 """Declared links: an edge if the target is there, and a Reference until it is.
 
-An edge lists, in `declaredAs`, the links that stand behind it. So either end may declare it, it
-goes when the last of them does, and it stays with its target when a REF later becomes ambiguous.
+An edge lists, in `declaredAs`, the ids of the links that stand behind it. So either end may declare
+it, it goes when the last of them does, and it stays with its target when a REF becomes ambiguous.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
 
 from kg import model
 from kg.errors import InputError
-from kg.model.associations import Association
 from kg.model.identity import canonical_id, make_uid
+from kg.model.schema import CLASSES, SUPPORT_TYPES
 from kg.readers.records import Claim, Edge, Link, Node, Place, present
-from kg.store import graph, lookup, master
+from kg.store import graph, lookup, master, targets, versions
 from kg.store.connection import Transaction, quoted
+from kg.store.objects import Object
+from kg.store.replay import RESTATING
+from kg.store.targets import Wish
 
 KEPT = "kept"
 """Stands behind an edge that was there before anything declared it."""
-
-Wanted = dict[str, tuple[str, Link, Association]]
-
-
-def claim(uid: str, link: Link) -> str:
-    return f"{uid}:{make_uid(*link)}"
-
-
-def declarers(claims: Iterable[str]) -> set[str]:
-    return {each.partition(":")[0] for each in claims if each != KEPT}
+DECLARABLE = "|".join(
+    sorted(
+        {end.type for cls in CLASSES.values() for end in cls.associations().values()}
+        - {*SUPPORT_TYPES, "TARGETS"}
+    )
+)
 
 
-def settle(
-    tx: Transaction, objects: Mapping[str, master.Stored], strict: Mapping[str, Place]
-) -> set[str]:
-    """Make the edges that objects declare. Returns the uids at the ends of those that changed.
+class Ends(NamedTuple):
+    """Of an edge that was made or cut."""
 
-    An ambiguous REF is an error for the claims in `strict`, and leaves any other link waiting.
+    start: str
+    type: str
+    end: str
+
+
+def link_id(uid: str, link: Link) -> str:
+    return f"{uid}:{make_uid(*link.stated())}"
+
+
+def declarer(id: str) -> str:
+    return id.partition(":")[0]
+
+
+def declarers(ids: Iterable[str]) -> set[str]:
+    return {declarer(id) for id in ids if id != KEPT}
+
+
+def wishes(uid: str, stored: master.Stored) -> dict[str, Wish]:
+    """An object's links by their ids."""
+    found = {}
+    for link, by in stored.state.links.items():
+        if end := stored.cls.associations().get(link.slot):
+            stated = max(by.values(), key=lambda statement: statement.at).declaration
+            known = stated.attributes.get("knownAt") or stated.known
+            found[link_id(uid, link)] = Wish(link, end, known if link.slot in RESTATING else None)
+    return found
+
+
+def update(
+    tx: Transaction,
+    objects: Mapping[str, master.Stored],
+    strict: Mapping[str, Place] | None = None,
+    afresh: Collection[str] = (),
+) -> set[Ends]:
+    """Make the edges that objects declare.
+
+    An ambiguous REF is an error for the links in `strict`, and leaves any other link waiting. An
+    input that has been read stays with its target, unless the object is among those read `afresh`.
     """
-    wanted: Wanted = {
-        claim(uid, link): (uid, link, end)
-        for uid, stored in objects.items()
-        for link in stored.state.links
-        if (end := stored.cls.associations().get(link.slot))
-    }
-    met, touched = _withdraw_others(tx, objects, wanted)
-    missing = {key: value for key, value in wanted.items() if key not in met}
-    refs = list({(link.ref, end.target) for _, link, end in missing.values()})
-    found = dict(zip(refs, lookup.candidates(tx, refs), strict=True))
-    edges: dict[tuple[str, str, str, str | None], list[str]] = defaultdict(list)
-    waiting = []
-    for key, (uid, link, end) in missing.items():
-        targets = lookup.link_target(link.ref, end.target, found[link.ref, end.target])
-        if len(targets) == 1:
-            start, finish = (uid, targets[0]["uid"]) if end.outgoing else (targets[0]["uid"], uid)
-            edges[start, end.type, finish, link.role].append(key)
-            touched |= {start, finish}
-        elif targets and key in strict:
-            raise InputError(f"{link.slot}: {lookup.ambiguity(link.ref, targets)}", strict[key])
+    wanted = {id: w for uid, stored in objects.items() for id, w in wishes(uid, stored).items()}
+    anew = {id for id, wish in wanted.items() if wish.known and declarer(id) in afresh}
+    met, changed = _withdraw_others(tx, objects, wanted.keys() - anew)
+    missing = {id: wish for id, wish in wanted.items() if id not in met}
+    read = versions.targets_read(tx, declarers(missing) - set(afresh))
+    pins = {id: read[key] for id in missing if (key := versions.link_key(id)) in read}
+    asked = [Wish(Link("", pins[id]), w.end) if id in pins else w for id, w in missing.items()]
+    edges: dict[tuple[Ends, Link], list[str]] = defaultdict(list)
+    waiting = {}
+    for (id, (link, end, _)), found in zip(
+        missing.items(), targets.targets(tx, asked), strict=True
+    ):
+        if len(found) == 1:
+            near, far = declarer(id), found[0]["uid"]
+            ends = Ends(near, end.type, far) if end.outgoing else Ends(far, end.type, near)
+            edges[ends, Link("", "", link.role, link.since, link.until)].append(id)
+            changed.add(ends)
+        elif found and strict and id in strict:
+            raise ambiguous(link, found, strict[id])
         else:
-            waiting.append((uid, link))
+            waiting[id] = link
     _add_edges(tx, edges)
     _replace_references(tx, objects, waiting)
-    return touched
+    return changed
+
+
+def ambiguous(link: Link, found: Sequence[Object], place: Place) -> InputError:
+    advice = [targets.ADVICE] if link.slot in RESTATING else []
+    return InputError(f"{link.slot}: {lookup.ambiguity(link.ref, found, *advice)}", place)
 
 
 def _withdraw_others(
-    tx: Transaction, uids: Iterable[str], wanted: Wanted
-) -> tuple[set[str], set[str]]:
-    """Drop the objects' claims that are no longer wanted. Returns those met, and the ends cut."""
+    tx: Transaction, uids: Iterable[str], wanted: Collection[str]
+) -> tuple[set[str], set[Ends]]:
+    """Drop the objects' links that are no longer wanted. Returns those met, and the edges cut."""
     ours = set(uids)
     rows = tx.each(
-        """
-        MATCH (:KgNode {uid: row})-[r]-() WHERE any(c IN r.declaredAs WHERE c STARTS WITH row)
-        RETURN DISTINCT elementId(r) AS id, r.declaredAs AS claims,
-               [startNode(r).uid, endNode(r).uid] AS ends
+        f"""
+        MATCH (:KgNode {{uid: row}})-[r:{DECLARABLE}]-()
+        WHERE any(id IN r.declaredAs WHERE id STARTS WITH row)
+        RETURN DISTINCT elementId(r) AS edge, r.declaredAs AS ids,
+               [startNode(r).uid, type(r), endNode(r).uid] AS ends
         """,
-        list(ours),
+        ours,
     )
     met, cut, updates = set(), set(), {}
     for row in rows:
-        claims = [c for c in row["claims"] if c in wanted or c.partition(":")[0] not in ours]
-        met.update(claims)
-        if claims != row["claims"]:
-            updates[row["id"]] = {"id": row["id"], "claims": claims}
-            cut.update(row["ends"])
+        ids = [id for id in row["ids"] if id in wanted or declarer(id) not in ours]
+        met.update(ids)
+        if ids != row["ids"]:
+            updates[row["edge"]] = ids
+            cut.add(Ends(*row["ends"]))
     tx.each(
         """
-        MATCH ()-[r]->() WHERE elementId(r) = row.id
-        SET r.declaredAs = CASE WHEN row.claims <> [$kept] THEN row.claims END
-        WITH r, row WHERE row.claims = [] DELETE r
+        MATCH ()-[r]->() WHERE elementId(r) = row[0]
+        SET r.declaredAs = CASE WHEN row[1] <> [$kept] THEN row[1] END
+        WITH r, row WHERE row[1] = [] DELETE r
         """,
-        list(updates.values()),
+        updates.items(),
         kept=KEPT,
     )
     return met, cut
 
 
-def _add_edges(
-    tx: Transaction, edges: Mapping[tuple[str, str, str, str | None], list[str]]
-) -> None:
+def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) -> None:
     by_type = defaultdict(list)
-    for (start, type, end, role), claims in edges.items():
-        by_type[type].append({"start": start, "end": end, "role": role, "claims": claims})
+    for ((start, type, end), link), ids in edges.items():
+        times = [text and datetime.fromisoformat(text) for text in (link.since, link.until)]
+        by_type[type].append({"start": start, "end": end, "own": [link.role, *times], "ids": ids})
     for type, rows in by_type.items():
         tx.each(
             f"""
             MATCH (a:KgNode {{uid: row.start}}), (b:KgNode {{uid: row.end}})
-            WITH a, b, row, head([(a)-[r:{quoted(type)}]->(b) WHERE r.inferredBy IS NULL
-                 AND coalesce(r.role, '') = coalesce(row.role, '') | r]) AS old
-            SET old.declaredAs = coalesce(old.declaredAs, [$kept]) + row.claims
+            WITH a, b, row, head([(a)-[r:{quoted(type)}]->(b)
+              WHERE r.inferredBy IS NULL AND r.read IS NULL
+                AND [each IN [r.role, r.from, r.to] | coalesce(each, '')]
+                  = [each IN row.own | coalesce(each, '')] | r]) AS old
+            SET old.declaredAs = coalesce(old.declaredAs, [$kept]) + row.ids
             WITH a, b, row WHERE old IS NULL
-            CREATE (a)-[:{quoted(type)} {{role: row.role, declaredAs: row.claims}}]->(b)
+            CREATE (a)-[:{quoted(type)}
+              {{role: row.own[0], from: row.own[1], to: row.own[2], declaredAs: row.ids}}]->(b)
             """,
             rows,
             kept=KEPT,
         )
 
 
-def _replace_references(
-    tx: Transaction, uids: Iterable[str], waiting: list[tuple[str, Link]]
-) -> None:
+def _replace_references(tx: Transaction, uids: Iterable[str], waiting: Mapping[str, Link]) -> None:
     tx.each(
         """
         MATCH (:KgNode {uid: row})-[:HAS_REFERENCE]->(reference) WHERE reference.slot IS NOT NULL
         DETACH DELETE reference
         """,
-        list(uids),
+        uids,
     )
     nodes, edges = [], []
-    for uid, link in waiting:
+    for id, link in waiting.items():
         properties = {
             "slot": link.slot,
             "role": link.role,
@@ -135,34 +176,42 @@ def _replace_references(
             "caption": f"{link.role or link.slot} {link.ref}",
             "resolved": False,
         }
-        reference = make_uid(claim(uid, link))
-        nodes.append(Node(model.Reference, reference, present(properties), Claim.PART))
-        edges.append(Edge(uid, "HAS_REFERENCE", reference, {}))
+        uid = versions.link_key(id)
+        nodes.append(Node(model.Reference, uid, present(properties), Claim.PART))
+        edges.append(Edge(declarer(id), "HAS_REFERENCE", uid, {}))
     graph.create_nodes(tx, nodes)
     graph.create_edges_by_uid(tx, edges)
 
 
-def waiting_for(tx: Transaction, arrivals: Iterable[Mapping[str, object]]) -> set[str]:
-    """The objects with a waiting link that one of these newcomers may satisfy."""
-    anything = (
-        "MATCH (r:Reference) WHERE r.slot IS NOT NULL AND r.target IS NOT NULL RETURN 1 LIMIT 1"
+def waiting_for(
+    tx: Transaction, arrivals: Iterable[Mapping[str, object]]
+) -> tuple[set[str], set[str]]:
+    """The objects with a link that waits for one of these, and those whose time may choose one."""
+    (anything,) = tx.column(
+        """
+        RETURN EXISTS { MATCH (r:Reference) WHERE r.target > '' AND r.slot IS NOT NULL }
+            OR EXISTS { MATCH (read:Read) WHERE read.lookout > '' }
+        """
     )
-    if not tx.column(anything):
-        return set()
     names = {
         canonical_id(name)
-        for properties in arrivals
+        for properties in (arrivals if anything else ())
         for key in ("uid", "mRID", "rdfId", "name", "aliasName")
         if isinstance(name := properties.get(key), str)
     }
     rows = tx.each(
         """
-        MATCH (n)-[:HAS_REFERENCE]->(reference:Reference {target: row})
-        WHERE reference.slot IS NOT NULL RETURN DISTINCT n.uid AS uid
+        CALL (row) {
+          MATCH (n)-[:HAS_REFERENCE]->(reference:Reference {target: row})
+          WHERE reference.slot IS NOT NULL RETURN n, true AS waits
+          UNION MATCH (:Read {lookout: row})<-[:HAS_READ]-()<-[:CURRENT_VERSION]-(n)
+          RETURN n, false AS waits
+        }
+        RETURN DISTINCT n.uid AS uid, waits
         """,
-        list(names),
+        names,
     )
-    return {row["uid"] for row in rows}
+    return {r["uid"] for r in rows if r["waits"]}, {r["uid"] for r in rows if not r["waits"]}
 
 
 def still_waiting(tx: Transaction, files: Sequence[str]) -> list[tuple[str, int | None, str]]:
@@ -172,17 +221,19 @@ def still_waiting(tx: Transaction, files: Sequence[str]) -> list[tuple[str, int 
         MATCH (file:KgNode {uid: row})<-[support:IN_SET|ALSO_IN_SET]-()-[:HAS_REFERENCE]->(r)
         WHERE r.slot IS NOT NULL
         WITH file, support, r ORDER BY support.line, r.caption
-        RETURN file.path AS path, count(r) AS count, head(collect([support.line, coalesce(r.role,
-          r.slot), r.target])) AS first
+        RETURN file.path AS path, count(r) AS count,
+               head(collect([support.line, coalesce(r.role, r.slot), r.target])) AS first
         """,
         files,
     )
     messages = []
     for row in rows:
         line, slot, target = row["first"]
-        others = (
-            f"; so do {row['count'] - 1:,} more (`kg query unresolved`)" if row["count"] > 1 else ""
+        message = (
+            f"{slot} {target!r} names nothing that is loaded. "
+            "The link is kept, and is made when its target is loaded."
         )
-        message = f"{slot} {target!r} names nothing that is loaded and fits, so it waits{others}"
+        if more := row["count"] - 1:
+            message += f" `kg query unresolved` lists it and {more:,} more."
         messages.append((row["path"], line, message))
     return messages

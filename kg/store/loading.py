@@ -5,19 +5,24 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime
 from itertools import chain, islice
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
-from kg.errors import DatabaseError, InputError, KgError, located
+from kg.errors import DatabaseError, InputError, KgError, UsageError
 from kg.readers import Format, format_of, limits
 from kg.readers.options import Options
 from kg.readers.records import Properties, Records, present
 from kg.readers.source import Source, files_in, sources_in
 from kg.readers.text import Input
-from kg.store import links
-from kg.store.connection import Database, Transaction
-from kg.store.statements import describe_change
-from kg.store.writer import File, Writer, latest_versions
+from kg.series.times import BEGINNING
+from kg.store import dropped, large_files, links
+from kg.store.files import File, latest_contents
+from kg.store.store import Store
+from kg.store.tally import Report, Tally
+from kg.store.write import Write
+from kg.store.writer import Restore, Writer
 
 log = logging.getLogger("kg")
 
@@ -28,30 +33,18 @@ Progress = Callable[[int, int], None]
 _BATCH_WEIGHT = 12_000
 _LOOK_AHEAD_FILES = 500
 _LOOK_AHEAD_BYTES = 16 * limits.MB
-_WARNINGS_PER_FILE = 10
 
 
-class Refusal(TypedDict):
-    file: str | None
-    place: int | str | None
-    cause: str
+class Choices(NamedTuple):
+    """What to do with the files, once they are read."""
+
+    restore: Restore
+    dry_run: bool = False
+    prune: bool = False
+    known_at: datetime | None = None
 
 
-class Report(TypedDict):
-    """What a load did. `new`, `present` and `skipped` count files and zip members."""
-
-    new: int
-    present: int
-    skipped: int
-    refused: list[Refusal]
-    documents: int
-    series: int
-    objects: int
-    changed: int
-    warnings: int
-
-
-class _Job(NamedTuple):
+class _Input(NamedTuple):
     file: Input
     format: Format
 
@@ -74,101 +67,90 @@ class _Job(NamedTuple):
 _Batch = list[tuple[Properties, Records]]
 
 
-class _RollBack(Exception):
-    """Ends the transaction of a dry run."""
-
-    def __init__(self, files: list[File]) -> None:
-        self.files = files
-
-
 def load(
-    database: Database, paths: Paths, options: Options, dry_run: bool, progress: Progress | None
+    store: Store, paths: Paths, options: Options, choices: Choices, progress: Progress | None
 ) -> Report:
+    if store.database.users_transaction():
+        raise UsageError("a load takes several transactions, so it cannot be inside one of yours")
     with ThreadPoolExecutor(max_workers=1) as writing:
-        return _Load(database, options, dry_run, writing).run(list(paths), progress)
+        return _Load(store, options, choices, writing).run(list(paths), progress)
 
 
 class _Load:
     def __init__(
-        self, database: Database, options: Options, dry_run: bool, writing: ThreadPoolExecutor
+        self, store: Store, options: Options, choices: Choices, writing: ThreadPoolExecutor
     ) -> None:
-        self.database, self.options, self.dry_run, self.writing = (
-            database,
-            options,
-            dry_run,
-            writing,
-        )
-        self.report = Report(
-            new=0,
-            present=0,
-            skipped=0,
-            refused=[],
-            documents=0,
-            series=0,
-            objects=0,
-            changed=0,
-            warnings=0,
-        )
+        self.store, self.options, self.choices, self.writing = store, options, choices, writing
+        self.tally = Tally()
         self.batch: _Batch = []
         self.weight = 0
         self.in_flight: Future[list[File | InputError]] | None = None
-        self.declaring: list[str] = []
 
     def run(self, paths: list[str | os.PathLike[str]], progress: Progress | None) -> Report:
-        later: list[_Job] = []
-        for jobs in _in_groups(self._jobs(paths, progress)):
-            later += (job for job in jobs if job.format.declares)
-            self._read([job for job in jobs if not job.format.declares])
-        for jobs in _in_groups(later):
-            self._read(jobs)
-        self._flush()
-        self._wait()
-        for file, line, message in self.database.read(
-            lambda tx: links.still_waiting(tx, self.declaring)
-        ):
-            self._warn(message, line, file)
-        return self.report
+        later: list[_Input] = []
+        try:
+            for inputs in _in_groups(self._inputs(paths, progress)):
+                later += (each for each in inputs if each.format.declares)
+                self._read([each for each in inputs if not each.format.declares])
+            for inputs in _in_groups(later):
+                self._read(inputs)
+            self._flush()
+            self._wait()
+            if declaring := self.tally.declaring:
+                for file, line, message in self.store.read(
+                    lambda tx: links.still_waiting(tx, declaring)
+                ):
+                    self.tally.warn(message, line, file)
+        finally:
+            self.tally.tell()
+        return self.tally.report
 
-    def _jobs(
+    def _inputs(
         self, paths: list[str | os.PathLike[str]], progress: Progress | None
-    ) -> Iterator[_Job]:
+    ) -> Iterator[_Input]:
         total = sum(1 for _ in files_in(paths)) if progress else 0
         for done, found in enumerate(files_in(paths)):
             if progress:
                 progress(done, total)
             for source in [found] if isinstance(found, InputError) else sources_in(*found):
                 if isinstance(source, InputError):
-                    self._count(source)
-                elif job := self._job(source):
-                    yield job
+                    self.tally.count(source)
+                elif recognised := self._recognised(source):
+                    yield recognised
 
-    def _job(self, source: Source) -> _Job | None:
+    def _recognised(self, source: Source) -> _Input | None:
         file = Input(source, self.options)
         with self._refusing(source):
             if format := format_of(file):
                 source.sha256  # noqa: B018 - a file that cannot be read should fail here
-                return _Job(file, format)
-            self.report["skipped"] += 1
+                return _Input(file, format)
+            self.tally.report["skipped"] += 1
             log.info("%s: skipped, as it is in no format that kg reads", source.path)
         return None
 
-    def _read(self, jobs: list[_Job]) -> None:
-        paths = [job.file.source.path for job in jobs]
-        loaded = self.database.read(lambda tx: latest_versions(tx, paths)) if jobs else {}
-        for job, path in zip(jobs, paths, strict=True):
-            if path in loaded and loaded[path][1] == job.file.source.sha256:
-                self.report["present"] += 1
+    def _read(self, inputs: list[_Input]) -> None:
+        paths = [each.file.source.path for each in inputs]
+        loaded = self.store.read(lambda tx: latest_contents(tx, paths)) if inputs else {}
+        present = []
+        for each, path in zip(inputs, paths, strict=True):
+            if path in loaded and loaded[path][1] == each.file.source.sha256:
+                present.append(File(each.describe(), loaded[path][0], BEGINNING, known=True))
                 continue
-            with self._refusing(job.file.source):
-                parts = job.format.read(job.file)
+            with self._refusing(each.file.source):
+                parts = each.format.read(each.file)
                 first = list(islice(parts, 2))
                 if len(first) > 1:
-                    self._stream(job, chain(first, parts))
+                    self._stream(each, chain(first, parts))
                     continue
-                self.batch.append((job.describe(), first[0]))
+                self.batch.append((each.describe(), first[0]))
                 self.weight += first[0].weight + 5
             if self.weight > _BATCH_WEIGHT:
                 self._flush()
+        if present and self.choices.prune:
+            self._wait()
+            present = self._write(lambda writer: [replace(file, warnings=[]) for file in present])
+        for file in present:
+            self.tally.count(file)
 
     def _flush(self) -> None:
         self._wait()
@@ -179,16 +161,16 @@ class _Load:
     def _wait(self) -> None:
         in_flight, self.in_flight = self.in_flight, None
         for outcome in in_flight.result() if in_flight else ():
-            self._count(outcome)
+            self.tally.count(outcome)
 
     def _write_batch(self, batch: _Batch) -> list[File | InputError]:
         def work(writer: Writer) -> list[File]:
-            files = writer.admit([described for described, _ in batch])
+            files = writer.admit(batch)
             writer.write(zip(files, (records for _, records in batch), strict=True))
             return files
 
         try:
-            return list(self._transact(work))
+            return list(self._write(work))
         except DatabaseError:
             raise
         except KgError as error:
@@ -197,36 +179,35 @@ class _Load:
         half = len(batch) // 2  # the file at fault must not take the others with it
         return self._write_batch(batch[:half]) + self._write_batch(batch[half:])
 
-    def _stream(self, job: _Job, begun: Iterator[Records]) -> None:
-        """Write a large file part by part, in one transaction of its own."""
-        attempts = [begun]
-
-        def work(writer: Writer) -> list[File]:
-            (file,) = writer.admit([job.describe()])
-            for records in attempts.pop() if attempts else job.format.read(job.file):
-                writer.write([(file, records)])
-            return [file]
-
-        self._flush()
-        self._wait()
-        try:
-            self._count(*self._transact(work))
-        except DatabaseError as error:
-            hint = f"if {job.file.source.name} was too large for its heap, raise KG_HEAP"
-            raise DatabaseError(f"{error}; {hint}") from error
-
-    def _transact(self, work: Callable[[Writer], list[File]]) -> list[File]:
-        def transaction(tx: Transaction) -> list[File]:
-            files = work(writer := Writer(tx))
-            writer.finish()
-            if self.dry_run:
-                raise _RollBack(files)
+    def _write(self, work: Callable[[Writer], list[File]]) -> list[File]:
+        def transaction(tx: Write) -> list[File]:
+            files = work(writer := self._writer(tx))
+            self._finish(writer, files)
             return files
 
-        try:
-            return self.database.write(transaction)
-        except _RollBack as undone:
-            return undone.files
+        return self.store.write(transaction, dry_run=self.choices.dry_run)
+
+    def _writer(self, tx: Write) -> Writer:
+        return Writer(tx, self.choices.known_at, self.choices.restore)
+
+    def _finish(self, writer: Writer, files: list[File]) -> None:
+        writer.finish()
+        prune = self.choices.prune
+        by_path = {f.properties["path"]: f for f in files if prune or (f.previous and not f.known)}
+        for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
+            by_path[path].dropped = message, bool(objects) and not prune
+            by_path[path].new["withdrawn"] += objects * prune
+
+    def _stream(self, source: _Input, parts: Iterator[Records]) -> None:
+        self._flush()
+        self._wait()
+        if self.choices.dry_run:
+            self.tally.count(large_files.tried(self.store, source.describe(), parts))
+        else:
+            file = large_files.write(
+                self.store, source.describe(), parts, self._writer, self._finish, self.writing
+            )
+            self.tally.count(file)
 
     @contextmanager
     def _refusing(self, source: Source) -> Iterator[None]:
@@ -235,33 +216,7 @@ class _Load:
         except DatabaseError:
             raise
         except (KgError, OSError) as error:
-            self._count(_refusal(error, source.path))
-
-    def _count(self, outcome: File | InputError) -> None:
-        report = self.report
-        if isinstance(outcome, InputError):
-            log.error("%s", outcome)
-            report["refused"].append(
-                Refusal(file=outcome.file, place=outcome.place, cause=outcome.cause)
-            )
-            return
-        nothing_new = outcome.present and not outcome.new.total() and not outcome.changes
-        report["present" if outcome.known or (nothing_new and not outcome.declares) else "new"] += 1
-        report["documents"] += outcome.new["documents"]
-        report["series"] += outcome.new["series"]
-        report["objects"] += outcome.new["objects"]
-        report["changed"] += len(outcome.changes)
-        if outcome.declares:
-            self.declaring.append(outcome.uid)
-        notes = outcome.warnings + [(None, describe_change(*change)) for change in outcome.changes]
-        for place, message in notes[:_WARNINGS_PER_FILE]:
-            self._warn(message, place, outcome.properties["path"])
-        if more := len(notes[_WARNINGS_PER_FILE:]):
-            self._warn(f"and {more:,} more warnings", None, outcome.properties["path"])
-
-    def _warn(self, message: str, place: int | str | None, file: str) -> None:
-        self.report["warnings"] += 1
-        log.warning("%s", located(message, place, file))
+            self.tally.count(_refusal(error, source.path))
 
 
 def _refusal(error: Exception, path: str) -> InputError:
@@ -270,12 +225,12 @@ def _refusal(error: Exception, path: str) -> InputError:
     return InputError(getattr(error, "strerror", None) or str(error), file=path)
 
 
-def _in_groups(jobs: Iterable[_Job]) -> Iterator[list[_Job]]:
-    group: list[_Job] = []
+def _in_groups(inputs: Iterable[_Input]) -> Iterator[list[_Input]]:
+    group: list[_Input] = []
     size = 0
-    for job in jobs:
-        group.append(job)
-        size += job.file.source.size
+    for each in inputs:
+        group.append(each)
+        size += each.file.source.size
         if len(group) == _LOOK_AHEAD_FILES or size > _LOOK_AHEAD_BYTES:
             yield group
             group, size = [], 0

@@ -3,87 +3,76 @@
 import os
 import re
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from pathlib import Path
 
 from kg.errors import AmbiguousError
-from kg.model import ExternalObject, KgNode
 from kg.model.identity import canonical_id
-from kg.model.schema import Class
+from kg.model.schema import CLASSES, TOP_CLASSES
 from kg.store.connection import Row, Transaction
-from kg.store.objects import OBJECT, as_object, describe
+from kg.store.objects import OBJECT, Object, as_object, describe
 
-_MOST_CANDIDATES = 1000
+Labels = tuple[str, ...]
+"""The classes of which any will do."""
+
 _SHOWN_CANDIDATES = 12
 
-# In order of precedence. Each finds `n` from `row.ref` by an index.
-_BY_UID = "MATCH (n:KgNode {uid: row.ref})"
-_BY_MRID = """
-    CALL (row) {
-      MATCH (n:KgNode) WHERE n.mRID IN row.spellings RETURN n
-      UNION MATCH (n:KgNode) WHERE n.rdfId IN row.spellings RETURN n
-      UNION MATCH (n:KgNode {uid: row.master}) RETURN n
-    }"""
-_BY_PATH = """
-    CALL (row) {
-      MATCH (n:InstanceSet) WHERE n.path IN row.paths RETURN n
-      UNION MATCH (n:InstanceSet) WHERE n.archive IN row.paths RETURN n
-      UNION MATCH (n:InstanceSet) WHERE n.restoredFrom IN row.paths RETURN n
-      UNION UNWIND row.paths AS path MATCH (n:InstanceSet) WHERE n.path STARTS WITH path + '!'
-        RETURN n
-    }"""
-_BY_NAME = """
-    CALL (row) {
-      MATCH (n:KgNode {name: row.ref}) WHERE NOT (n)<-[:HAS_NAME]-() RETURN n
-      UNION MATCH (n:KgNode {aliasName: row.ref}) RETURN n
-      UNION MATCH (:KgNode {name: row.ref})<-[:HAS_NAME]-(n:KgNode) RETURN n
-    }"""
-_BY_FOLDER = "MATCH (n:InstanceSet) WHERE n.path STARTS WITH row.folder"
-_BY_PREFIX = "MATCH (n:KgNode) WHERE n.uid STARTS WITH row.prefix"
+# Each way finds `n` by an index. The first that finds anything counts.
+_WAYS = f"""
+CALL (row) {{
+  MATCH (n:KgNode {{uid: row.ref}}) RETURN n, 1 AS way
+  UNION MATCH (n:KgNode) WHERE n.mRID IN row.spellings AND any(l IN row.labels WHERE l IN labels(n))
+    RETURN n, 2 AS way LIMIT 1000
+  UNION MATCH (n:KgNode) WHERE n.rdfId IN row.spellings RETURN n, 2 AS way
+  UNION MATCH (n:KgNode) WHERE n.uid IN row.masters RETURN n, 2 AS way
+  UNION MATCH (n:InstanceSet) WHERE n.path IN row.paths RETURN n, 3 AS way
+  UNION MATCH (n:InstanceSet) WHERE n.archive IN row.paths RETURN n, 3 AS way
+  UNION MATCH (n:InstanceSet) WHERE n.restoredFrom IN row.paths RETURN n, 3 AS way
+  UNION UNWIND row.paths AS path MATCH (n:InstanceSet) WHERE n.path STARTS WITH path + '!'
+    RETURN n, 3 AS way
+  UNION MATCH (named:KgNode {{name: row.ref}})
+    RETURN coalesce(head([(named)<-[:HAS_NAME]-(owner) | owner]), named) AS n, 4 AS way
+  UNION MATCH (n:KgNode {{aliasName: row.ref}}) RETURN n, 4 AS way
+  UNION MATCH (n:KgNode) WHERE n.uid STARTS WITH row.prefix RETURN n, 5 AS way LIMIT 1000
+  UNION MATCH (n:InstanceSet) WHERE n.path STARTS WITH row.folder RETURN n, 6 AS way
+}}
+WITH row, n, way WHERE any(label IN row.labels WHERE label IN labels(n))
+  AND NOT n:ObjectProperties AND NOT n:KgStore
+  AND (NOT n:KgInternal OR n:ObjectVersion AND way IN [1, 5])
+RETURN [row.index, way, {OBJECT}]
+"""
 
 
 def candidates(
-    tx: Transaction, wanted: Sequence[tuple[str, Class]], *, files: bool = False
-) -> list[list[Row]]:
-    """For each REF, the objects of its class that it names. `files` lets a REF be a path."""
-    found: list[list[Row]] = [[] for _ in wanted]
-    open_rows = [_row(index, ref, cls, files) for index, (ref, cls) in enumerate(wanted)]
-    ways = (_BY_UID, _BY_MRID, _BY_PATH, _BY_NAME, _BY_PREFIX, _BY_FOLDER)
-    for way in ways:
-        of_files = way in (_BY_PATH, _BY_FOLDER)
-        if of_files and not files:
-            continue
-        query = f"""
-            CALL (row) {{
-              {way}
-              WITH n, row WHERE row.label IN labels(n)
-                AND none(label IN labels(n) WHERE label IN ['ObjectProperties', 'KgStore'])
-              RETURN n {"" if of_files else f"LIMIT {_MOST_CANDIDATES}"}
-            }}
-            RETURN row.index AS index, {OBJECT} AS object"""
-        for row in tx.each(query, open_rows):
-            found[row["index"]].append(as_object(row["object"]))
-        open_rows = [row for row in open_rows if not found[row["index"]]]
+    tx: Transaction, wanted: Sequence[tuple[str, Labels]], *, files: bool = False
+) -> list[list[Object]]:
+    """For each REF, the objects of its classes that it names. `files` lets a REF be a path."""
+    found: list[dict[int, list[Object]]] = [{} for _ in wanted]
+    rows = (_row(index, ref, labels, files) for index, (ref, labels) in enumerate(wanted))
+    for index, way, values in tx.lists(_WAYS, rows):
+        found[index].setdefault(way, []).append(as_object(values))
     return [
-        sorted(objects, key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))
-        for objects in found
+        sorted(ways[min(ways)], key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))
+        if ways
+        else []
+        for ways in found
     ]
 
 
-def _row(index: int, ref: str, cls: Class, files: bool) -> Row:
+def _row(index: int, ref: str, labels: Labels, files: bool) -> Row:
     canonical = canonical_id(ref)
     is_uuid = canonical != ref or canonical_id(f"_{ref}") == ref
-    row = {
+    path = absolute(ref) if files and ref else None
+    return {
         "index": index,
         "ref": ref,
-        "label": cls.__name__,
-        "master": cls.uid_for(ref),
+        "labels": labels,
+        "masters": [CLASSES[label].uid_for(ref) for label in labels],
         "spellings": list({ref, canonical, canonical.upper()}) if is_uuid else [ref],
         "prefix": ref if re.fullmatch("[0-9a-f]{6,}", ref) else None,
+        "paths": list({ref, path}) if path else [],
+        "folder": path and path.rstrip(os.sep) + os.sep,
     }
-    if files and ref:
-        path = absolute(ref)
-        row |= {"paths": list({ref, path}), "folder": path.rstrip(os.sep) + os.sep}
-    return row
 
 
 def absolute(ref: str) -> str:
@@ -93,21 +82,39 @@ def absolute(ref: str) -> str:
         return ref
 
 
-def link_target(ref: str, cls: Class, found: list[Row]) -> list[Row]:
-    """Among the candidates for a link, master data with that mRID beats series in documents."""
-    masters = cls.uid_for(ref), ExternalObject.uid_for(ref)
-    return [o for o in found if o["uid"] in masters] or found
+def named(tx: Transaction, ref: str, labels: Sequence[str] = ("KgNode",)) -> list[Object]:
+    """All that one REF names."""
+    return candidates(tx, [(ref, tuple(labels))], files=True)[0]
 
 
-def ambiguity(ref: str, found: list[Row]) -> AmbiguousError:
+def removed(tx: Transaction, ref: str) -> list[Object]:
+    """The removed objects that had this uid or mRID."""
+    uids = [ref, *(cls.uid_for(ref) for cls in TOP_CLASSES)]
+    query = f"MATCH (n:KgNode {{uid: row}}) WHERE n:Removed RETURN {OBJECT}"
+    return [as_object(values) for values in tx.lists(query, uids)]
+
+
+def ambiguity(
+    ref: str, found: Sequence[Object], advice: str = "give the uid of one"
+) -> AmbiguousError:
     lines = [f"  {o['uid']}  {describe(o)}" for o in found[:_SHOWN_CANDIDATES]]
     if len(found) > _SHOWN_CANDIDATES:
         lines.append("  and more")
-    return AmbiguousError(
-        "\n".join([f"{ref!r} names several objects; give the uid of one:", *lines])
-    )
+    return AmbiguousError("\n".join([f"{ref!r} names several objects; {advice}:", *lines]))
 
 
-def named(tx: Transaction, ref: str, cls: Class = KgNode) -> list[Row]:
-    """All that one REF names."""
-    return candidates(tx, [(ref, cls)], files=True)[0]
+def near_matches(tx: Transaction, text: str) -> list[Object]:
+    """A few objects whose words are spelled much like these."""
+    words = " ".join(f"{word}~" for word in re.findall(r"\w{1,40}", text.lower())[:8])
+    if not words or not tx.in_use:
+        return []
+    query = f"""
+        CALL db.index.fulltext.queryNodes('kg_words', $words, {{limit: 200}}) YIELD node AS n
+        WHERE NOT n:ObjectProperties AND NOT n:KgInternal RETURN {OBJECT}"""
+
+    def likeness(found: Object) -> float:
+        names = (str(name).lower() for name in (found["mRID"], found["caption"]) if name)
+        return max(SequenceMatcher(None, text.lower()[:200], name[:200]).ratio() for name in names)
+
+    found = sorted(map(as_object, tx.column(query, words=words)), key=likeness, reverse=True)
+    return [each for each in found[:3] if likeness(each) > 0.5]

@@ -1,21 +1,22 @@
 """The one thing that a question is about."""
 
 import os
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
 from kg import model
-from kg.answers.search import near_matches
 from kg.errors import NotFoundError
 from kg.model.identity import make_uid
+from kg.model.internal import ObjectVersion
 from kg.model.schema import CLASSES, Class
 from kg.store import lookup
-from kg.store.connection import Row, Transaction
-from kg.store.objects import describe
+from kg.store.connection import Transaction
+from kg.store.objects import Object, describe
 
 
 class Subject(NamedTuple):
-    object: Row
+    object: Object
     cls: Class
     uids: list[str]
     """The object's uid; for a path, that of every file ever loaded from there, oldest first."""
@@ -24,40 +25,71 @@ class Subject(NamedTuple):
 
     @property
     def uid(self) -> str:
-        return str(self.object["uid"])
+        return self.object["uid"]
 
     def is_a(self, *classes: Class) -> bool:
         return issubclass(self.cls, classes)
 
 
 def subject_of(
-    tx: Transaction, ref: str, cls: Class = model.KgNode, *, any_revision: bool = False
+    tx: Transaction,
+    ref: str,
+    labels: Sequence[str] = ("KgNode",),
+    *,
+    any_revision: bool = False,
+    past: bool = False,
 ) -> Subject:
-    """What a REF names. With `any_revision`, the revisions of one document count as one."""
-    found = lookup.named(tx, ref, cls)
+    """What a REF names. With `any_revision`, the revisions of one document count as one.
+
+    With `past`, it may name an object that has been removed.
+    """
+    found = lookup.named(tx, ref, labels) or (lookup.removed(tx, ref) if past else [])
     if not found:
-        raise not_found(tx, ref, cls)
+        raise not_found(tx, ref, labels)
     if all(each["class"] == "InstanceSet" for each in found):
         return _files(tx, ref, found)
+    if len(found) > 1 and all(each["class"] == "Job" for each in found):
+        return _executions(tx, ref, found)
+    if len(found) > 1:  # a job is often named after what it writes
+        found = [each for each in found if each["class"] != "Job"]
     if len(found) > 1 and not (any_revision and _versions_of_one(tx, found)):
         raise lookup.ambiguity(ref, found)
-    uids = [found[0]["uid"]]
-    return Subject(found[0], CLASSES.get(found[0]["class"], model.ExternalObject), uids, uids)
+    return subject_for(found[0])
 
 
-def not_found(tx: Transaction, ref: str, cls: Class = model.KgNode) -> NotFoundError:
-    if cls is not model.KgNode and (others := lookup.named(tx, ref)):
-        return NotFoundError(
-            f"{ref!r} is of class {others[0]['class']}, but {cls.__name__} is needed"
-        )
+def subject_for(found: Object) -> Subject:
+    cls = ObjectVersion if found["class"] == "ObjectVersion" else CLASSES.get(found["class"])
+    return Subject(found, cls or model.ExternalObject, [found["uid"]], [found["uid"]])
+
+
+def not_found(tx: Transaction, ref: str, labels: Sequence[str] = ("KgNode",)) -> NotFoundError:
+    if "KgNode" not in labels and (others := lookup.named(tx, ref)):
+        needed = " or ".join(labels)
+        return NotFoundError(f"{ref!r} is of class {others[0]['class']}, but {needed} is needed")
+    if lookup.removed(tx, ref):
+        return NotFoundError(f"{ref!r} has been removed; `kg history` and --as-of still show it")
     if os.path.lexists(ref):
         return NotFoundError(f"{ref!r} is not loaded; `kg load` loads it")
-    near = [f"  {each['uid']}  {describe(each)}" for each in near_matches(tx, ref)]
+    near = [f"  {each['uid']}  {describe(each)}" for each in lookup.near_matches(tx, ref)]
     hint = "; did you mean one of these?" if near else "; `kg find` searches by words"
     return NotFoundError("\n".join([f"nothing is called {ref!r}{hint}", *near]))
 
 
-def _versions_of_one(tx: Transaction, found: list[Row]) -> bool:
+def _in_order(tx: Transaction, found: list[Object]) -> list[str]:
+    return tx.column(
+        "MATCH (file:KgNode) WHERE file.uid IN $uids RETURN file.uid ORDER BY file.loadedAt",
+        uids=[each["uid"] for each in found],
+    )
+
+
+def _executions(tx: Transaction, name: str, found: list[Object]) -> Subject:
+    """All executions of the jobs of one name."""
+    uids = _in_order(tx, found)
+    last = next(each for each in found if each["uid"] == uids[-1])
+    return Subject(last | {"uid": make_uid("jobs", name)}, model.Job, uids, uids)
+
+
+def _versions_of_one(tx: Transaction, found: list[Object]) -> bool:
     keys = tx.column(
         """
         MATCH (n:KgNode) WHERE n.uid IN $uids
@@ -68,13 +100,10 @@ def _versions_of_one(tx: Transaction, found: list[Row]) -> bool:
     return len(keys) == 1
 
 
-def _files(tx: Transaction, ref: str, found: list[Row]) -> Subject:
+def _files(tx: Transaction, ref: str, found: list[Object]) -> Subject:
     """The files at a path: one, its versions, or all in a zip, a folder or an export."""
     by_uid = {each["uid"]: each for each in found}
-    uids = tx.column(
-        "MATCH (file:KgNode) WHERE file.uid IN $uids RETURN file.uid ORDER BY file.loadedAt",
-        uids=list(by_uid),
-    )
+    uids = _in_order(tx, found)
     latest = {by_uid[uid]["file"]: uid for uid in uids}
     if len(latest) == 1:
         return Subject(by_uid[uids[-1]], model.InstanceSet, uids, uids[-1:])

@@ -1,23 +1,26 @@
 """The relationships from objects to the files that hold them.
 
 Exactly one is IN_SET. Further ones are ALSO_IN_SET, or MENTIONED_IN if a document only names the
-object. They carry the object's `line`, and what the file says of it: `stated` has statements,
+object. They carry the object's `line`, the `lines` of its values, and what the file says of it: `stated` has statements,
 `since` the time of the first that declares the object, and `mentioned` what a document says.
 """
 
-import re
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from kg.model.identity import EDITS_PROPERTIES
+from kg.model.identity import EDITS_PROPERTIES, EDITS_UID
 from kg.model.schema import SUPPORT_TYPES
-from kg.readers.records import Declaration
+from kg.readers.records import Declaration, line_of
+from kg.series import lines
 from kg.store.connection import Transaction
 from kg.store.statements import encode
 
 HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
 """Whether a file keeps the object in being, and does not just add to it."""
+
+FIXED = f"""EXISTS {{ (s)-[home:IN_SET]->(file) WHERE home.since IS NULL AND file.uid <> '{EDITS_UID}' }}"""
+"""Whether `s` is what a document, a table or a job stated, and so never changes."""
 
 
 def ensure_default_set(tx: Transaction) -> None:
@@ -38,6 +41,10 @@ def add_statements(
         row["stated"].append(encode(at, declaration))
         row["declares"] = row.get("declares") or declaration.cls is not None
         row.setdefault("line", line_of(declaration.place))
+        if declaration.lines:
+            row["lines"] = lines.packed([declaration.lines])
+    if rows and source == EDITS_UID:
+        ensure_default_set(tx)
     tx.each(
         """
         MATCH (n:KgNode {uid: row.uid}), (source:KgNode {uid: $source})
@@ -49,6 +56,7 @@ def add_statements(
         MATCH (n)-[support:IN_SET|ALSO_IN_SET]->(source)
         SET support.stated = coalesce(support.stated, []) + row.stated,
             support.line = coalesce(support.line, row.line),
+            support.lines = coalesce(row.lines, support.lines),
             support.since = coalesce(support.since, CASE WHEN row.declares THEN $at END)
         """,
         list(rows.values()),
@@ -57,15 +65,7 @@ def add_statements(
     )
 
 
-def line_of(place: int | str | None) -> int | None:
-    """The line of a place; of a cell, its row."""
-    if isinstance(place, str):
-        row = re.search(r"\d+$", place)
-        return int(row[0]) if row else None
-    return place
-
-
-def elect(tx: Transaction, uids: Iterable[str]) -> None:
+def choose_homes(tx: Transaction, uids: Iterable[str]) -> None:
     """Give IN_SET to the first file to declare each object, else to the first by path."""
     wrong = tx.each(
         f"""
@@ -73,7 +73,8 @@ def elect(tx: Transaction, uids: Iterable[str]) -> None:
         CALL (n) {{
           MATCH (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file)
           RETURN support AS best
-          ORDER BY NOT {HOLDS}, support.mentioned IS NOT NULL, support.since, file.path, file.uid
+          ORDER BY NOT {HOLDS}, support.mentioned IS NOT NULL, support.since, file.path,
+                   CASE WHEN file:Job THEN file.loadedAt END, file.uid
           LIMIT 1
         }}
         UNWIND CASE WHEN type(best) = 'IN_SET' THEN [] ELSE [best] END

@@ -1,68 +1,155 @@
 """Taking files out, with all that only they supported."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 
-from kg.store import declare, format, graph, links, master, succession, support
-from kg.store.connection import Database, Transaction
+from kg.store import changes, follow_up, graph, in_force, links, master, support, versions
+from kg.store.connection import Row
+from kg.store.links import Ends
+from kg.store.write import TICK, Write
+
+PART = 5_000
+"""How many of a large file's objects go in one transaction."""
 
 
-def unload(tx: Transaction, files: Sequence[str]) -> int:
+def unload(tx: Write, files: Sequence[str]) -> int:
     """Remove InstanceSets by uid. Returns the number of nodes removed."""
-    now = format.lock(tx)
-    held = tx.each(
+    held = _held(tx, files, None)
+    _capture(tx, held)
+    tx.each("MATCH (file:KgNode {uid: row}) DETACH DELETE file", files)
+    return _let_go(tx, held, files) + len(files)
+
+
+def unload_part(tx: Write, files: Sequence[str]) -> int:
+    """Remove some of the unfinished files, or some of what one large file holds."""
+    query = "MATCH (file:KgNode {uid: row}) RETURN COUNT { (file)<--() }"
+    sizes = accumulate(tx.lists(query, files[:PART]))
+    small = [file for file, size in zip(files, sizes, strict=False) if size <= PART]
+    held = [] if small else _held(tx, files[:1], PART)
+    if not held:
+        return unload(tx, small or files[:1])
+    _capture(tx, held)
+    tx.each(
+        "MATCH ()-[r]->() WHERE elementId(r) = row DELETE r", (e for r in held for e in r["edges"])
+    )
+    return _let_go(tx, held, [])
+
+
+def is_large(tx: Write, files: Sequence[str]) -> bool:
+    query = "MATCH (file:KgNode {uid: row}) RETURN COUNT { (file)<--() }"
+    return sum(tx.lists(query, files)) > 2 * PART
+
+
+def _held(tx: Write, files: Sequence[str], limit: int | None) -> list[Row]:
+    """With a limit, only series and the like, which are what a large file has many of."""
+    return tx.each(
         """
-        MATCH (:KgNode {uid: row})<-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]-(n:KgNode)
-        RETURN n.uid AS uid, max(support.stated IS NOT NULL) AS stated,
-               collect(DISTINCT support.mentioned) AS mentioned
+        CALL (row) {
+          MATCH (:KgNode {uid: row})<-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]-(n:KgNode)
+          WHERE $all OR support.stated IS NULL AND NOT n:ObjectVersion AND NOT n:MarketDocument
+          RETURN n, support LIMIT $limit
+        }
+        RETURN n.uid AS uid, max(support.stated IS NOT NULL) AS stated, collect(elementId(support)) AS edges,
+          max(support.mentioned <> '' AND NOT EXISTS {
+            (n)-[other:IN_SET|MENTIONED_IN {mentioned: support.mentioned}]->(file)
+            WHERE NOT file.uid IN $files }) AS mentioned,
+          head([(n)-[:VERSION_OF]->(object) | object.uid]) AS object
         """,
         files,
+        files=list(files),
+        all=limit is None,
+        limit=limit or 2**62,
     )
+
+
+def _described(held: list[Row]) -> set[str]:
+    """Those of which the files said something that no other file says."""
+    return {row["uid"] for row in held if row["stated"] or row["mentioned"]}
+
+
+def _capture(tx: Write, held: list[Row]) -> None:
+    follow_up.capture(tx, master.read(tx, _described(held)), tx.tick() - TICK)
+
+
+def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
     uids = {row["uid"] for row in held}
-    described = {row["uid"] for row in held if row["stated"] or any(row["mentioned"])}
-    master.capture(tx, described, now)
-    tx.each("MATCH (file:KgNode {uid: row}) DETACH DELETE file", files)
     doomed = tx.each(
         f"""
         MATCH (n:KgNode {{uid: row}})
         WHERE NOT EXISTS {{ (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->()
-          WHERE {support.HOLDS} }}
+          WHERE {support.HOLDS} OR n:Timeline }}
         RETURN row AS uid, n.documentKey AS documentKey, n.referenceKey AS referenceKey,
-               n.orderKey AS orderKey, [(n)-[:PLANNED_AS]-(other) | other.uid] AS reruns,
-               [(n)-[r]-() WHERE r.declaredAs IS NOT NULL | r.declaredAs] AS claims
+          n.orderKey AS orderKey, n.start AS start, n.end AS end,
+          coalesce(head([(n)-[:ON_TIMELINE]->(t) | t.uid]), head(split(n.timelineKey, '/'))) AS timeline,
+          [(n)<-[:VERSION_OF]-(v) | v.uid] AS versions, [(n)-[:RESULT_OF]->(run) | run.uid] AS runs,
+          [(n)-[r]-() WHERE r.declaredAs IS NOT NULL OR type(r) IN ['SUPERSEDES', 'PLANNED_AS']
+             OR type(r) IN $inputs AND r.inferredBy IS NULL AND endNode(r) = n
+           | [startNode(r).uid, type(r), endNode(r).uid, r.declaredAs]] AS edges
         """,
-        list(uids),
+        uids,
+        inputs=[*versions.INPUT_TYPES.split("|"), "HAS_PERIOD"],
     )
-    gone = {row["uid"] for row in doomed}
-    removed = graph.delete_nodes(tx, [*gone, *master.change_members(tx, gone)])
-    homeless = tx.each(
-        "MATCH (n:KgNode {uid: row}) WHERE NOT (n)-[:IN_SET]->() RETURN row", list(uids - gone)
+    gone = {uid for row in doomed for uid in (row["uid"], *row["versions"])}
+    removed = graph.delete_nodes(tx, [*gone, *changes.members(tx, gone)])
+    homeless = "MATCH (n:KgNode {uid: row}) WHERE NOT (n)-[:IN_SET]->() RETURN row"
+    support.choose_homes(tx, list(tx.lists(homeless, uids - gone)))
+
+    windows = defaultdict(list)
+    for row in doomed:
+        tx.disturb(row["uid"])
+        tx.new_results.update(row["runs"])
+        if row["timeline"]:
+            windows[row["timeline"]].append(follow_up.span_of(row))
+    for timeline, spans in windows.items():
+        tx.disturbed[timeline] += spans
+    follow_up.after_documents(tx, doomed, (), ())
+    in_force.update_timelines(tx, windows)
+
+    reverted = {row["object"] for row in held if row["object"]} - gone
+    undone = _undo_versions(tx, reverted, files)
+    cut = [edge for row in doomed for edge in row["edges"]]
+    objects = master.update(tx, _described(held) - gone)
+    declarers = links.declarers(id for *_, ids in cut for id in ids or ()) - gone - objects.keys()
+    stated = {row["uid"] for row in held if row["stated"]}
+    linking = {uid: objects[uid] for uid in stated & objects.keys()} | master.read(tx, declarers)
+    edges = {Ends(*edge[:3]) for edge in cut} | links.update(tx, linking)
+    edges |= {Ends(uid, "HAS_PERIOD", uid) for uid in reverted}
+    follow_up.after_statements(tx, objects, edges, undone=undone)
+    removed += graph.delete_nodes(tx, (uid for each in undone.values() for uid in each))
+    follow_up.after_versions(tx, reverted, ())
+    return removed
+
+
+def _undo_versions(tx: Write, objects: set[str], files: Sequence[str]) -> dict[str, list[str]]:
+    """Set aside the versions that only carried on values from these files, and order the rest."""
+    rows = tx.lists(
+        """
+        MATCH (:KgNode {uid: row})<-[of:VERSION_OF]-(v)
+        WHERE EXISTS { (v)-[copy:HAS_VALUES]->() WHERE copy.source IN $files AND NOT EXISTS {
+          MATCH (v)-[:IN_SET|ALSO_IN_SET]->(file)
+          MATCH (period:KgNode {uid: copy.period}) USING INDEX period:KgNode(uid)
+          WHERE (period)-[:IN_SET|ALSO_IN_SET]->(file) } }
+        DELETE of WITH row, v ORDER BY v.at DESC
+        WITH row, collect(v.uid) AS uids RETURN [row, uids]
+        """,
+        objects,
+        files=list(files),
     )
-    support.elect(tx, {row["row"] for row in homeless})
-    declare.restate(tx, described - gone)
-    bereft = links.declarers(
-        claim for row in doomed for claims in row["claims"] for claim in claims
+    undone = dict(rows)
+    versions.put_in_order(tx, objects)
+    return undone
+
+
+def remove_some_of_all(tx: Write) -> int | None:
+    """Remove as much of what kg made as any heap can hold. None when nothing is left."""
+    ((seen, removed),) = tx.column(
+        """
+        MATCH (n:KgNode) WHERE NOT n:KgStore WITH n LIMIT $limit WITH collect(n) AS nodes
+        CALL (nodes) { UNWIND nodes AS n MATCH (n)-[r]-() WITH DISTINCT r LIMIT 5 * $limit DELETE r }
+        WITH nodes, [n IN nodes WHERE NOT (n)--()] AS bare
+        FOREACH (n IN bare | DELETE n) RETURN [size(nodes), size(bare)]
+        """,
+        limit=2 * PART,
     )
-    links.settle(tx, master.read(tx, bereft - gone - described), {})
-    declare.relink_documents(tx, (), doomed)
-    succession.link_reruns(tx, {uid for row in doomed for uid in row["reruns"]})
-    return removed + len(files)
-
-
-def unload_all(database: Database) -> int:
-    """Remove every node that kg made, in steps that any heap can hold."""
-
-    def step(tx: Transaction) -> int:
-        format.lock(tx)
-        # Files go first, so that what an interruption leaves does not pass for loaded.
-        (count,) = tx.column(
-            """
-            CALL () { MATCH (n:KgNode:InstanceSet) RETURN n
-                      UNION ALL MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:InstanceSet
-                        RETURN n }
-            WITH n LIMIT 200000 WITH collect(n) AS nodes
-            FOREACH (n IN nodes | DETACH DELETE n) RETURN size(nodes)
-            """
-        )
-        return int(count)
-
-    return sum(iter(lambda: database.write(step), 0))
+    return removed if seen else None

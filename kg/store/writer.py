@@ -1,93 +1,50 @@
-"""The one writer: files' records go into the graph in one transaction."""
+"""The one writer: the records of files and jobs go into the graph."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
 from kg import model
-from kg.model.identity import make_uid
-from kg.readers.records import Claim, Edge, Node, Place, Properties, Records, present
-from kg.store import declare, excerpts, format, graph, master, restore, support, unload
-from kg.store.connection import Transaction
-from kg.store.statements import Change, encode_mention
+from kg.readers.records import Claim, Edge, Node, Properties, Records, present
+from kg.series import lines
+from kg.store import declare, files, follow_up, graph, master, support, unload
+from kg.store.files import File
+from kg.store.statements import encode_mention
+from kg.store.write import TICK, Write
 
-
-@dataclass
-class File:
-    """A file on its way in."""
-
-    properties: Properties
-    """Of its InstanceSet."""
-    uid: str
-    at: datetime
-    known: bool
-    """The file was loaded before, so nothing is written."""
-    new: Counter[str] = field(default_factory=Counter)
-    """The documents, series and declared objects that it brought."""
-    present: int = 0
-    """Those that were there already."""
-    warnings: list[tuple[Place, str]] = field(default_factory=list)
-    declares: bool = False
-    changes: list[tuple[str, Change]] = field(default_factory=list)
-    mentioned: set[tuple[str, str]] = field(default_factory=set)
-
-
-def latest_versions(tx: Transaction, paths: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """The uid and SHA-256 of what was last loaded from each path."""
-    rows = tx.each(
-        """
-        MATCH (file:InstanceSet {path: row}) WHERE file.excerpt IS NULL
-        WITH row, file ORDER BY file.loadedAt DESC
-        RETURN row AS path, head(collect([file.uid, file.sha256])) AS latest
-        """,
-        paths,
-    )
-    return {row["path"]: (row["latest"][0], row["latest"][1]) for row in rows}
+Restore = Callable[[Write, File, Records], Records | None]
+"""Loads the export that a file holds, and returns what else the file declares."""
 
 
 class Writer:
-    """Holds the write lock from its creation to the end of the transaction."""
-
-    def __init__(self, tx: Transaction) -> None:
-        self.tx = tx
-        self.now = format.lock(tx)
+    def __init__(
+        self, tx: Write, known_at: datetime | None = None, restore: Restore | None = None
+    ) -> None:
+        """`known_at` is for what states no time of its own."""
+        self.tx, self.known_at, self.restore = tx, known_at, restore
         self.excerpts: list[str] = []
 
-    def admit(self, described: Sequence[Properties]) -> list[File]:
-        """Identify files. New content at a known path is a new file beside the old one."""
-        latest = latest_versions(self.tx, [properties["path"] for properties in described])
-        self.excerpts += excerpts.set_aside(self.tx, described)
-        files = []
-        for properties in described:
-            path, digest = properties["path"], properties["sha256"]
-            previous, previous_digest = latest.get(path, (None, None))
-            self.now += 2 * declare.TICK
-            uid = make_uid("InstanceSet", path, digest, previous)
-            files.append(File(properties, uid, self.now, known=digest == previous_digest))
-            latest[path] = uid, digest
-        return files
+    def admit(self, parts: Sequence[tuple[Properties, Records]]) -> list[File]:
+        self.excerpts += files.set_excerpts_aside(self.tx, [described for described, _ in parts])
+        declared = [(each, {d.uid for d in records.declarations}) for each, records in parts]
+        return files.admit(self.tx, declared)
 
     def write(self, parts: Iterable[tuple[File, Records]]) -> None:
-        parts = [(file, records) for file, records in parts if not file.known]
         ordinary = []
-        for file, records in parts:
-            restoring = any(node.claim is Claim.RESTORED for node in records.nodes.values())
-            if restoring:
-                records, file.new, file.present = restore.restore(
-                    self.tx, records, file.properties["path"], file.at
-                )
+        for file, records in (part for part in parts if not part[0].known):
             file.warnings += records.warnings
-            if records.declarations or not restoring:
-                ordinary.append((file, records))
-        _Batch(self.tx, self.now, ordinary).write()
-        for file, records in ordinary:
-            if records.declarations:
-                new, changes = declare.declare(self.tx, file.uid, file.at, records.declarations)
-                file.new["objects"] += len(new)
-                file.present += len({d.uid for d in records.declarations}) - len(new)
-                file.changes += changes
-                file.declares = True
+            restore = self.restore if records.export and records.nodes else None
+            if rest := restore(self.tx, file, records) if restore else records:
+                ordinary.append((file, rest))
+        _Batch(self.tx, self.known_at, ordinary).write()
+        for file, records in (part for part in ordinary if part[1].declarations):
+            for declaration in records.declarations:
+                declaration.known = declaration.known or self.known_at
+            new, changes = declare.declare(self.tx, file.uid, file.at, records.declarations)
+            file.new["objects"] += len(new)
+            file.present += len({d.uid for d in records.declarations}) - len(new)
+            file.changes += changes
+            file.declares = True
 
     def finish(self) -> None:
         """Whole files take the place of the excerpts of them that an audit bundle brought."""
@@ -98,8 +55,10 @@ class Writer:
 class _Batch:
     """The nodes and edges of several files, with each duplicate merged before it is sent."""
 
-    def __init__(self, tx: Transaction, now: datetime, parts: list[tuple[File, Records]]) -> None:
-        self.tx, self.now, self.parts = tx, now, parts
+    def __init__(
+        self, tx: Write, known_at: datetime | None, parts: list[tuple[File, Records]]
+    ) -> None:
+        self.tx, self.known_at, self.parts = tx, known_at, parts
         uids = {uid for _, records in parts for uid in records.nodes}
         uids.update(end for _, r in parts for edge in r.edges for end in (edge.start, edge.end))
         self.ids = graph.find_ids(tx, uids | {file.uid for file, _ in parts})
@@ -108,28 +67,43 @@ class _Batch:
         self.rivals: dict[str, File] = {}
         """For each known node, the first file by path in this batch that holds it."""
         self.mentions: set[tuple[str, str]] = set()
+        starts = {
+            type: {e.start for _, r in parts for e in r.edges if e.type == type}
+            for type in ("ON_TIMELINE", "IN_DOCUMENT")
+        }
+        self.loose = starts["ON_TIMELINE"] - starts["IN_DOCUMENT"]
+        """The series of tables and jobs, which have no document to take their time from."""
 
     def write(self) -> None:
-        for file, records in sorted(self.parts, key=lambda part: part[0].properties["path"]):
+        for file, records in sorted(
+            self.parts, key=lambda part: part[0].properties.get("path", "")
+        ):
             self._add(file, records)
         tx = self.tx
         unsettled = self._disputed_mentions()
-        master.capture(tx, unsettled & self.ids.keys(), self.now)
+        if captured := unsettled & self.ids.keys():
+            follow_up.capture(tx, master.read(tx, captured), self.parts[0][0].at - TICK)
         outranked = self._outranked()
         self.ids |= graph.create_nodes(tx, self.new.values())
         graph.create_edges(tx, self.edges, self.ids)
-        support.elect(tx, outranked - unsettled)
-        settled = master.settle(tx, unsettled)
-        declare.connect(tx, list(self.new.values()))
+        support.choose_homes(tx, outranked - unsettled)
+        settled = master.update(tx, unsettled)
+        follow_up.after_nodes(tx, list(self.new.values()), self.edges)
         if settled:
-            declare.welcome(tx, (stored.state.attributes for stored in settled.values()))
+            named = (stored.state.attributes for stored in settled.values())
+            follow_up.after_edges(tx, follow_up.link_waiting(tx, named))
 
     def _add(self, file: File, records: Records) -> None:
         if file.uid not in self.ids and file.uid not in self.new:
             properties = file.properties | records.about_file | {"loadedAt": file.at}
-            self.new[file.uid] = Node(model.InstanceSet, file.uid, present(properties), Claim.PART)
+            cls = model.Job if properties["format"] == "job" else model.InstanceSet
+            self.new[file.uid] = Node(cls, file.uid, present(properties), Claim.PART)
         fresh = {uid for uid in records.nodes if uid not in self.ids and uid not in self.new}
         self.edges += (edge for edge in records.edges if edge.start in fresh or edge.end in fresh)
+        periods = defaultdict(list)
+        for edge in records.edges if records.lines else ():
+            if edge.type == "HAS_PERIOD":
+                periods[edge.start].append(edge.end)
         for uid, node in records.nodes.items():
             if uid in fresh:
                 self.new[uid] = self._completed(node, file)
@@ -138,20 +112,21 @@ class _Batch:
                 file.new[kind] += uid in fresh
                 file.present += uid not in fresh
             if node.claim is not Claim.PART:
-                self._support(node, file, first=uid in fresh)
+                self._support(node, file, uid in fresh, _lines(records, uid, periods))
 
     def _completed(self, node: Node, file: File) -> Node:
         if node.claim is Claim.MASTER:
             return node._replace(properties=master.with_caption(node.cls, node.properties))
-        if node.cls is model.MarketDocument and "knownAt" not in node.properties:
-            file.warnings.append(
-                (node.line, "it has no creation time, so it counts from this load")
-            )
-            return node._replace(properties=node.properties | {"knownAt": file.at})
+        is_document = node.cls is model.MarketDocument
+        if (is_document or node.uid in self.loose) and "knownAt" not in node.properties:
+            if is_document and not self.known_at:
+                message = "it has no creation time, so it counts from this load"
+                file.warnings.append((node.line, message))
+            return node._replace(properties=node.properties | {"knownAt": self.known_at or file.at})
         return node
 
-    def _support(self, node: Node, file: File, first: bool) -> None:
-        properties: Properties = {"line": node.line} if node.line else {}
+    def _support(self, node: Node, file: File, first: bool, lines: list[int] | None) -> None:
+        properties: Properties = present({"line": node.line or None, "lines": lines})
         if node.claim is not Claim.OWNED:
             said = encode_mention(node.cls, node.properties) if node.claim is Claim.MASTER else ""
             if (node.uid, said) in file.mentioned:
@@ -190,6 +165,12 @@ class _Batch:
             [
                 [self.ids[uid], file.properties["path"], file.uid]
                 for uid, file in self.rivals.items()
+                if "path" in file.properties
             ],
         )
         return {row["uid"] for row in rows}
+
+
+def _lines(records: Records, series: str, periods: dict[str, list[str]]) -> list[int] | None:
+    own = records.lines.get(series)
+    return lines.packed(own.get(uid, ()) for uid in sorted(periods[series])) if own else None

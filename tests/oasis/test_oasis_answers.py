@@ -177,5 +177,5 @@ def test_the_large_real_file_gives_the_expected_values(corpus, expected):
         (name,) = archive.namelist()
         found = parts(name, archive.read(name))
     periods = (n.properties for part in found for n in part.nodes.values())
-    values = [point[2] for period in periods for point in Curve(period).points()]
+    values = [v for p in periods for field in p.get("fields", ()) for v in p[f"{field}.values"]]
     assert agrees(values, expected[f"caiso/{path.name}"])

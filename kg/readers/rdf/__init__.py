@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from kg.readers.exports.rdf import restore_entries
 from kg.readers.rdf import differences, names, syntax, xml_syntax
 from kg.readers.rdf.dataset import Dataset
-from kg.readers.rdf.exported import restore_entries
 from kg.readers.rdf.objects import Objects
 from kg.readers.records import Records
 from kg.readers.text import Input

@@ -11,12 +11,12 @@ from kg.model.properties import Attribute, Code, Enum, Key, ListOf
 from kg.model.schema import Class
 from kg.readers import portable
 from kg.readers.declarations import declarable_slot
+from kg.readers.exports.entries import blaming
 from kg.readers.rdf import names, periods, slots, vocabulary
 from kg.readers.rdf.classes import declared_class
 from kg.readers.rdf.dataset import Description, Graph, Pointer, Value
 from kg.readers.rdf.vocabulary import Literal
 from kg.readers.records import Declaration, Link, Records
-from kg.readers.restored import blaming
 
 
 class Objects:

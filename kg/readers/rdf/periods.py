@@ -5,8 +5,8 @@ from datetime import tzinfo
 
 from kg import model
 from kg.readers import graph, portable
+from kg.readers.exports.entries import blaming
 from kg.readers.records import Declaration
-from kg.readers.restored import blaming
 
 _FIELDS = ("quantity", "secondaryQuantity")
 _PLAIN = {"mRID", "position", *_FIELDS}

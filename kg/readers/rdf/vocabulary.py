@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from kg import model
-from kg.model import extensions
-from kg.model.schema import CLASSES, Class, cached, slot_for
+from kg.model import extensions, internal
+from kg.model.schema import STORED_CLASSES, Class, cached, slot_for
 from kg.readers import portable
 from kg.readers.rdf import names
 
@@ -21,6 +21,7 @@ class Literal(NamedTuple):
 PROV_SLOTS = {
     "DERIVED_FROM": "prov:wasDerivedFrom",
     "RESULT_OF": "prov:wasGeneratedBy",
+    "PRODUCED_BY": "prov:wasGeneratedBy",
     "USED": "prov:used",
     "SENT_BY": "prov:wasAttributedTo",
     "REFERS_TO": "prov:wasInfluencedBy",
@@ -30,6 +31,7 @@ PROV_TYPES = {
     model.TimeSeries: "prov:Entity",
     model.Document: "prov:Entity",
     model.MarketRun: "prov:Activity",
+    model.Job: "prov:Activity",
     model.Organisation: "prov:Agent",
 }
 INTERVAL = "timeInterval"
@@ -54,11 +56,11 @@ _CIM_SLOT = re.compile(r"[A-Z]\w*\.\w+", re.ASCII)
 
 
 def type_of(cls: Class) -> str:
-    is_ours = cls.__module__ == extensions.__name__ or cls is model.KgNode
+    is_ours = cls.__module__ in (extensions.__name__, internal.__name__) or cls is model.KgNode
     return f"{'kg' if is_ours else 'cim'}:{cls.__name__}"
 
 
-CLASS_BY_TYPE = {type_of(cls): cls for cls in CLASSES.values()}
+CLASS_BY_TYPE = {type_of(cls): cls for cls in STORED_CLASSES.values()}
 
 
 @cached
@@ -111,7 +113,7 @@ def link_predicates(cls: Class, type: str, role: str | None, target: Class) -> t
 def link_slot(cls: Class, key: str) -> str | None:
     """The association that a slot's name, or a PROV predicate, stands for."""
     for slot, end in cls.associations().items():
-        if key == slot or (end.outgoing and key == PROV_SLOTS.get(end.type)):
+        if key == slot or (end.outgoing and slot != "Job" and key == PROV_SLOTS.get(end.type)):
             return slot
     return None
 

@@ -1,57 +1,60 @@
 """Loading an export: its nodes and edges come back as they were, with the files behind them."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import datetime
 
 from kg import model
 from kg.errors import InputError
+from kg.interchange import damage
+from kg.interchange.edited import edited_links, edited_values
 from kg.model.identity import EDITS_UID
+from kg.model.internal import KgInternal, Removed
 from kg.model.schema import SUPPORT_TYPES
 from kg.readers.records import Claim, Edge, Node, Records
-from kg.store import declare, graph, links, master, provenance, succession
+from kg.store import changes, follow_up, graph, links, master, migration, read_edges, versions
 from kg.store.connection import Row, Transaction
-from kg.store.edited import edited_links, edited_values
-from kg.store.statements import describe_change
+from kg.store.files import File
+from kg.store.write import TICK, Write
+
+_CONCLUDED = ("CURRENT_VERSION", "STALE_VIA")
 
 
-def restore(
-    tx: Transaction, export: Records, path: str, at: datetime
-) -> tuple[Records, Counter[str], int]:
-    """Add what the graph lacks. Returns the rest of the file, and what was new and present.
+def restore(tx: Write, file: File, export: Records) -> Records | None:
+    """Add what the graph lacks. Returns the rest of the file, if it declares anything.
 
     Where the export was edited and the graph has the object, the rest declares the edit.
     """
     nodes = {uid: node for uid, node in export.nodes.items() if node.claim is Claim.RESTORED}
-    stated = provenance.states(nodes, export.edges)
-    ids = graph.find_ids(tx, nodes.keys() | {edge.end for edge in export.edges})
+    edges = [edge for edge in export.edges if edge.type not in _CONCLUDED]
+    stated = damage.states(nodes, edges)
+    damage.check_records(nodes.values())
+    ids = graph.find_ids(tx, nodes.keys() | {edge.end for edge in edges})
     known = master.read(tx, nodes.keys() & ids.keys())
-    _check_fit(nodes, export.edges, known, ids)
+    _check_fit(nodes, edges, known, ids)
+    path = file.properties["path"]
     new = {uid: _marked(node, path) for uid, node in nodes.items() if uid not in known}
-    added = [edge for edge in export.edges if edge.start in new or edge.end in new]
-    old = [edge for edge in export.edges if edge.start not in new and edge.end not in new]
-    stored = _stored_edges(tx, {edge.start for edge in old})
-    absent, merged = _compare(old, stored)
+    added = [edge for edge in edges if edge.start in new or edge.end in new]
+    old = [edge for edge in edges if edge.start not in new and edge.end not in new]
+    absent, merged = _compare(old, _stored_edges(tx, {edge.start for edge in old}))
     added += filter(_comes_back, absent)
 
     affected = (_affected(added) | {row["uid"] for row in merged}) & known.keys()
-    master.capture(tx, affected, at - declare.TICK)
+    follow_up.capture(tx, {uid: known[uid] for uid in affected}, file.at - TICK)
     ids |= graph.create_nodes(tx, new.values())
     graph.create_edges(tx, added, ids)
     _complete_files(tx, merged, [nodes[uid] for uid in known])
-    restated = declare.restate(tx, affected)
-    _connect(tx, new, added)
+    restated = _connect(tx, new, added, affected, export.export == 1)
 
-    rest = Records(declarations=list(export.declarations), warnings=list(export.warnings))
     for uid, now in restated.items():
         for change in now.state.changes:
-            if change.old and change not in known[uid].state.changes:
+            if changes.is_worth_telling(change) and change not in known[uid].state.changes:
                 what = f"{now.cls.__name__} {now.state.attributes.get('mRID', uid)}"
-                rest.warn(nodes[uid].line, describe_change(what, change))
-    known |= master.read(tx, affected)
-    rest.declarations += edited_values(nodes, stated, known)
+                file.warnings.append((nodes[uid].line, changes.in_words(what, change)))
+    file.new["objects"] += sum(not issubclass(node.cls, KgInternal) for node in new.values())
+    file.present += len(known)
+    rest = Records(declarations=list(export.declarations))
+    rest.declarations += edited_values(nodes, stated, known | master.read(tx, affected))
     rest.declarations += edited_links(tx, nodes, [e for e in absent if not _comes_back(e)])
-    return rest, Counter(objects=len(new)), len(known)
+    return rest if rest.declarations else None
 
 
 def _check_fit(
@@ -59,7 +62,7 @@ def _check_fit(
 ) -> None:
     for uid, stored in known.items():
         node = nodes[uid]
-        if stored.cls.uid_for("") != node.cls.uid_for(""):
+        if stored.cls.uid_for("") != node.cls.uid_for("") and Removed not in (stored.cls, node.cls):
             cause = f"{node.cls.__name__} {uid}: that uid belongs to a {stored.cls.__name__}"
             raise InputError(cause, node.line)
     for edge in edges:
@@ -70,7 +73,7 @@ def _check_fit(
 
 def _marked(node: Node, path: str) -> Node:
     """Files that come back from an export remember it, so that unloading it takes them out."""
-    if node.cls is not model.InstanceSet or node.uid == EDITS_UID:
+    if not issubclass(node.cls, model.InstanceSet) or node.uid == EDITS_UID:
         return node
     return node._replace(properties=node.properties | {"restoredFrom": path})
 
@@ -137,17 +140,32 @@ def _complete_files(tx: Transaction, merged: list[Row], known: list[Node]) -> No
     tx.each("MATCH (file:KgNode {uid: row}) REMOVE file.excerpt", whole)
 
 
-def _connect(tx: Transaction, new: dict[str, Node], added: list[Edge]) -> None:
-    """Tie what is new to what was there before: revisions, reruns and waiting links."""
-    declare.connect(tx, list(new.values()))
-    by_type = defaultdict(list)
-    for edge in added:
-        by_type[edge.type].append(edge)
+def _connect(
+    tx: Write, new: dict[str, Node], added: list[Edge], affected: set[str], is_format_1: bool
+) -> dict[str, master.Stored]:
+    """Tie what is new to what was there before. Returns the objects that have more statements."""
+    versioned = {edge.end for edge in added if edge.type == "VERSION_OF"}
+    versions.put_in_order(tx, versioned)
+    if is_format_1:
+        migration.run_for(tx, list(new), migration.FROM_FORMAT_1)
+    tx.arrived.update(new)
+    follow_up.after_nodes(tx, list(new.values()), added)
+    migration.run_for(tx, list(new), ["revisions", "reruns"])
     waiting = {
         edge.start
-        for edge in by_type["HAS_REFERENCE"]
-        if edge.end in new and "slot" in new[edge.end].properties
+        for edge in added
+        if edge.type == "HAS_REFERENCE" and edge.end in new and "slot" in new[edge.end].properties
     }
-    linked = links.settle(tx, master.read(tx, waiting), {})
-    rerun = {edge.end for edge in by_type["PLANNED_AS"]} - new.keys()
-    succession.link_reruns(tx, linked | rerun)
+    objects = master.update(tx, affected)
+    edges = links.update(tx, master.read(tx, waiting - affected) | objects)
+    edges |= {
+        links.Ends(*edge[:3])
+        for edge in added
+        if edge.type in ("SAME_AS", "IN_DOCUMENT") and "declaredAs" in edge.properties
+    }
+    follow_up.after_statements(tx, objects, edges)
+    read_edges.update(tx, {edge.start for edge in added if edge.type == "HAS_READ"})
+    migration.run_for(
+        tx, [*new, *(versioned - new.keys())], ["reads", "direct writes", "staleness"]
+    )
+    return objects

@@ -15,7 +15,7 @@ from kg.readers.declarations import declarable_slot
 from kg.readers.records import Claim, Declaration, Edge, Link, Node, Properties, Records
 
 
-def check_version(version: Any, line: int | None) -> None:
+def check_version(version: Any, line: int | None) -> int:
     if not isinstance(version, str) or not re.fullmatch(r"[1-9][0-9]{0,8}", version.strip()):
         raise InputError(f"the export's formatVersion has to be a number, not {version!r}", line)
     if int(version) > FORMAT_VERSION:
@@ -24,6 +24,7 @@ def check_version(version: Any, line: int | None) -> None:
             f"{FORMAT_VERSION}; upgrade kg to load it",
             line,
         )
+    return int(version)
 
 
 @contextmanager
@@ -53,6 +54,7 @@ class Restored:
             raise ValueError("it needs a path, a sha256 and a loadedAt")
         if uid in self.nodes:
             raise ValueError("its uid stands twice; leave the uid out of an object that you add")
+        self.records.export = self.records.export or 1
         node = self.nodes[uid] = Node(cls, uid, properties, Claim.RESTORED, line)
         return node
 
@@ -72,7 +74,9 @@ class Restored:
         if ref not in self.nodes:
             self.declare(node, Link(slot, Key().check(ref.strip()), properties.get("role")))
             return
-        _check_target(slot, self.nodes[ref], end.target)
+        _check_target(
+            slot, self.nodes[ref], model.KgNode if end.accepts(self.nodes[ref].cls) else end.target
+        )
         start, finish = (node, ref) if end.outgoing else (self.nodes[ref], node.uid)
         self.add_edge(start, end.type, finish, dict(properties))
 

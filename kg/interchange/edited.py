@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from kg import model
 from kg.errors import InputError
 from kg.model.identity import canonical_id
+from kg.model.internal import KgInternal
 from kg.model.schema import slot_for
 from kg.readers.records import Declaration, Edge, Link, Node
 from kg.store import links
 from kg.store.connection import Transaction
 from kg.store.master import Stored
-from kg.store.statements import State
+from kg.store.replay import State
 
 _KEPT_UP_BY_KG = (
     model.InstanceSet,
@@ -18,6 +19,7 @@ _KEPT_UP_BY_KG = (
     model.ChangeSet,
     model.ChangeSetMember,
     model.ObjectProperties,
+    KgInternal,
 )
 _NOT_COMPARED = {"uid", "caption", "knownAt", "keywords"}
 
@@ -36,7 +38,7 @@ def edited_values(
             for key in sorted((node.properties.keys() | exported.keys()) - _NOT_COMPARED)
             if _differs(node.properties.get(key), exported.get(key), stored.properties.get(key))
         }
-        if not changed or issubclass(stored.cls, _KEPT_UP_BY_KG):
+        if not changed or any(issubclass(cls, _KEPT_UP_BY_KG) for cls in (stored.cls, node.cls)):
             continue
         what = f"{node.cls.__name__} {uid}"
         if not stored.state.cls and not stored.by_hand:
@@ -61,16 +63,16 @@ def edited_links(
 
     A declared link that nothing in the graph stands behind was taken back after the export.
     """
-    by_hand = [e for e in absent if not e.properties.keys() & {"inferredBy", "reference"}]
-    claims = {claim for edge in by_hand for claim in edge.properties.get("declaredAs", ())}
+    by_hand = [e for e in absent if not e.properties.keys() & {"inferredBy", "reference", "read"}]
+    ids = {id for edge in by_hand for id in edge.properties.get("declaredAs", ())}
     rows = tx.each(
         """
-        MATCH (:KgNode {uid: row})-[r]-() UNWIND r.declaredAs AS claim
-        WITH claim WHERE claim STARTS WITH row RETURN DISTINCT claim
+        MATCH (:KgNode {uid: row})-[r]-() UNWIND r.declaredAs AS id
+        WITH id WHERE id STARTS WITH row RETURN DISTINCT id
         """,
-        list(links.declarers(claims)),
+        list(links.declarers(ids)),
     )
-    standing = {row["claim"] for row in rows}
+    standing = {row["id"] for row in rows}
     for edge in by_hand:
         behind = edge.properties.get("declaredAs")
         if edge.end not in nodes or (behind and standing.isdisjoint(behind)):

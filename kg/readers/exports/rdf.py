@@ -9,19 +9,19 @@ from kg import model
 from kg.model.properties import Attribute, Key
 from kg.model.schema import Class, slot_named
 from kg.readers import portable
+from kg.readers.exports.entries import Restored, blaming, check_version
 from kg.readers.rdf import names, slots, vocabulary
 from kg.readers.rdf.classes import stated_class
 from kg.readers.rdf.dataset import Description, Graph, Pointer, Value
 from kg.readers.rdf.vocabulary import Literal
 from kg.readers.records import Link, Node, Properties, Records
-from kg.readers.restored import Restored, blaming, check_version
 
 
 def restore_entries(records: Records, graph: Graph, zone: tzinfo | None) -> Graph:
     """Add the exported objects to the records. Returns the other descriptions."""
     if header := graph.pop(names.id_of(names.EXPORT), None):
         stated = [v.term for v in header.values if v.predicate == "kg:formatVersion"]
-        check_version(" ".join(term[0] for term in stated), header.line)
+        records.export = check_version(" ".join(term[0] for term in stated), header.line)
     entries = _Entries(Restored(records), graph, zone)
     exported = [d for d in graph.values() if any(v.predicate == "kg:uid" for v in d.values)]
     links = {}

@@ -1,4 +1,4 @@
-"""What an export says that its files stated, checked before any of it is stored."""
+"""What an export says that its files stated and its results read, checked before any of it is stored."""
 
 import json
 from collections import defaultdict
@@ -6,11 +6,16 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 
 from kg.errors import InputError
-from kg.model.properties import Key, ListOf, Text
+from kg.model.internal import ObjectVersion, Read
+from kg.model.properties import Instant, Integer, Key, ListOf, Text
 from kg.model.schema import CLASSES, SUPPORT_TYPES
 from kg.readers.portable import check_node, check_value
 from kg.readers.records import Edge, Node
-from kg.store.statements import State, Statement, decode, replay
+from kg.series.times import to_instant
+from kg.store import reads
+from kg.store.replay import State, replay
+from kg.store.statements import Statement, decode
+from kg.store.versions import Input
 
 _MALFORMED = (AttributeError, KeyError, RecursionError, TypeError, ValueError)
 
@@ -44,6 +49,8 @@ def _state(node: Node, supports: list[Edge]) -> State:
         _statement(edge, text) for edge in supports for text in edge.properties.get("stated", ())
     ]
     state = replay(sorted(mentions), statements)
+    if state.removed:
+        return state
     if state.cls and state.cls.uid_for("") != node.cls.uid_for(""):
         raise ValueError(f"it is stated to be a {state.cls.__name__}")
     check_node(node.cls, state.attributes)
@@ -62,7 +69,32 @@ def _statement(edge: Edge, text: str) -> Statement:
     for key, value in (*declaration.attributes.items(), *declaration.expected.items()):
         if value is not None:
             check_value(key, value, ListOf(Text()) if key == "rdfTypes" else None)
-    for slot, ref, role in (*declaration.links, *declaration.unlinks):
+    for slot, ref, *more in (*declaration.links, *declaration.unlinks):
         ListOf(Key()).check([slot, ref])
-        Text().check("" if role is None else role)
+        ListOf(Text()).check([part for part in more if part is not None])
+        ListOf(Instant()).check([to_instant(time) for time in more[1:3] if time])
+    ListOf(Text()).check([*declaration.emptied, *declaration.withdraws])
+    Instant().check(declaration.known or statement.at)
     return statement
+
+
+def check_records(nodes: Iterable[Node]) -> None:
+    for node in nodes:
+        own = node.properties
+        try:
+            if node.cls is Read:
+                read = reads.from_row(own["record"], own["suppliers"], own.get("numbers"))
+                ListOf(Integer()).check(
+                    [*read.window, read.since, own["windowStart"], own["windowEnd"]]
+                )
+                ListOf(Text()).check([read.type, read.input, read.caption, read.place, *read.basis])
+                read.values.present_kinds(), read.values.present_sources()
+            elif node.cls is ObjectVersion:
+                Integer().check(own["knownFrom"]), Instant().check(own["at"])
+                for each in json.loads(own["inputs"]):
+                    Text().check(Input(*each).type)
+        except (*_MALFORMED, IndexError) as error:
+            cause = (
+                f"{node.cls.__name__} {node.uid} is damaged ({error}); leave it as it was exported"
+            )
+            raise InputError(cause, node.line) from None

@@ -7,9 +7,9 @@ from typing import Any
 from kg.model.properties import Attribute, Compound, Text
 from kg.model.schema import Class, slot_named
 from kg.readers import portable
+from kg.readers.exports.entries import Restored, blaming
 from kg.readers.nested import Mapping
 from kg.readers.records import Node, Properties, Records
-from kg.readers.restored import Restored, blaming
 
 
 def restore_entries(

@@ -1,0 +1,368 @@
+"""Reading again: whether a result's inputs still give what it read."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kg.series import versions
+from kg.series.curves import TIMED, Form
+from kg.series.differences import Differences, differences
+from kg.series.spans import ALL_TIME, Span, hull, joined, joined_arrays, touching, within, without
+from kg.series.values import Source, Values
+from kg.series.versions import Version
+from kg.store import reads, reruns, stated
+from kg.store.connection import Transaction
+from kg.store.reads import Of, Read
+from kg.store.stated import Own
+
+Marks = Mapping[str, Sequence[Span]]
+"""Where results are stale."""
+
+
+class Cause(NamedTuple):
+    """One way in which reading again gives something else."""
+
+    origin: Source
+    """What was read."""
+    status: str
+    """`replaced`, `cancelled`, `rerun`, `reworked`, `added to` or `gone`."""
+    by: list[str]
+    """The uids of the series, versions, documents or runs that did it."""
+    spans: list[Span]
+    changes: Differences | None = None
+    input: tuple[str, str] | None = None
+    """The uid and name of the input that has the changes."""
+
+
+@dataclass
+class Check:
+    own: Own
+    causes: list[Cause] = field(default_factory=list)
+    rests_on: dict[str, list[Span]] = field(default_factory=lambda: defaultdict(list))
+    """What now supplies the windows that it read, and so may pass staleness on."""
+    holds: list[Span] = field(default_factory=list)
+    """Where it is in force."""
+
+    def reached(self, spans: Sequence[Span]) -> list[Span]:
+        """The result's intervals that depend on these intervals of its inputs."""
+        if not spans or not (self.own.stepwise or self.is_bare_whole):
+            return self.holds if spans else []
+        start, end, _ = self.own.version.steps()
+        if not len(start):
+            return within(joined(spans), self.holds)
+        hit = touching(start, end, joined(spans))
+        return within(joined_arrays(start[hit], end[hit]), self.holds)
+
+    @property
+    def is_bare_whole(self) -> bool:
+        return bool(self.own.parts) and not self.own.has_values
+
+    def reached_by(self, cause: Cause) -> list[Span]:
+        """A rerun's differences are in the result's own intervals already."""
+        return (
+            within(cause.spans, self.holds)
+            if cause.status == "rerun"
+            else self.reached(cause.spans)
+        )
+
+    def own_causes(self) -> list[Cause]:
+        return [cause for cause in self.causes if self.reached_by(cause)]
+
+    def passed_on(self, marks: Marks) -> dict[str, list[Span]]:
+        """The stale results that it rests on, with the intervals that they make stale."""
+        found = {
+            uid: self.reached(within(joined(spans), marks[uid]))
+            for uid, spans in sorted(self.rests_on.items())
+            if marks.get(uid)
+        }
+        return {uid: spans for uid, spans in found.items() if spans}
+
+    def stale_spans(self, marks: Marks) -> list[Span]:
+        direct = [self.reached_by(cause) for cause in self.causes]
+        return joined(
+            span for spans in (*direct, *self.passed_on(marks).values()) for span in spans
+        )
+
+
+def check(tx: Transaction, results: Iterable[str], as_of: int) -> dict[str, Check]:
+    """Those of the series and runs that have read anything, as it stood at a time."""
+    found = {uid: Check(own) for uid, own in stated.own(tx, results, as_of, None).items()}
+    holders = tx.lists(
+        """
+        MATCH (n:KgNode {uid: row})
+        RETURN [row, head([(n)-[:CURRENT_VERSION]->(v) | v.uid]),
+                [(n)-[r:RESULT_OF]->(run) WHERE r.inferredBy IS NOT NULL
+                 AND (run:Replaced OR (run)-[:CURRENT_VERSION]->()) | [run.uid, run.caption]]]
+        """,
+        (uid for uid, each in found.items() if each.own.exists),
+    )
+    wanted: dict[str, list[Read]] = {}
+    holder_of = {}
+    for uid, current, runs in holders:
+        holder_of[uid] = found[uid].own.version.source.version or current
+        wanted[uid] = [Read(Of.RUN, "", run, caption, run) for run, caption in runs]
+    held = reads.held_by(tx, {*wanted, *filter(None, holder_of.values())})
+    for uid, own in wanted.items():
+        own += (r for h in (uid, holder_of[uid]) for r in held.get(h, ()) if r.since <= as_of)
+    checks = {uid: found[uid] for uid, own in wanted.items() if own}
+    stated.fill(tx, ((c.own.version, ALL_TIME) for c in checks.values() if c.own.fixed))
+    for each in checks.values():
+        covered = each.own.version.covered() or [ALL_TIME]
+        each.holds = without(covered, each.own.version.hidden_at(as_of) if each.own.fixed else [])
+    by_time = defaultdict(list)
+    for uid, each in checks.items():
+        for read in wanted[uid] if each.holds else ():
+            by_time[min(as_of, read.as_of or as_of)].append((each, read))
+    for time, pairs in by_time.items():
+        again = _Again(tx, [read for _, read in pairs], time)
+        for each, read in pairs:
+            again.compare(each, read)
+    return checks
+
+
+def standing(tx: Transaction, owns: Mapping[str, Own], as_of: int) -> dict[str, Cause]:
+    """Which of these series have values that no longer hold. A repeat of them replaces nothing."""
+    own_reads = {uid: next(reads.of_series("", [own], own, ALL_TIME)) for uid, own in owns.items()}
+    again, found = _Again(tx, list(own_reads.values()), as_of), {}
+    for uid, read in own_reads.items():
+        if owns[uid].version.cancelled:
+            found[uid] = Cause(owns[uid].version.source, "cancelled", [], [ALL_TIME])
+        elif not owns[uid].parts or owns[uid].has_values:
+            causes = (c for c in again.causes(read, again.values(read)) if c.status != "added to")
+            if cause := next(causes, None):
+                found[uid] = cause
+    return found
+
+
+def corrections(tx: Transaction, owns: Mapping[str, Own], as_of: int) -> dict[str, Values]:
+    """What is in force in the place of those of these series that anything has replaced."""
+    own_reads = {
+        uid: next(reads.of_series("", [own], own, ALL_TIME))
+        for uid, own in owns.items()
+        if own.version.hidden or not own.current
+    }
+    again = _Again(tx, list(own_reads.values()), as_of)
+    return {uid: again.values(read) for uid, read in own_reads.items()}
+
+
+class _Again:
+    """All that some reads would give now, fetched together."""
+
+    def __init__(self, tx: Transaction, wanted: Sequence[Read], as_of: int) -> None:
+        self.tx, self.as_of = tx, as_of
+        self.windows: dict[str, list[Span]] = defaultdict(list)
+        for read in wanted:
+            if read.of in (Of.TIMELINE, Of.SERIES):
+                self.windows[read.place].append(read.window)
+        self.timelines = stated.on_timelines(tx, self.windows, as_of)
+        self._in_force: dict[str, Values] = {}
+        self.entries = self._entries([read for read in wanted if read.of is Of.ENTRY])
+        self.owns = stated.own(tx, {r.input for r in wanted if r.of in _DECLARED}, as_of)
+        self.members = stated.with_parts(tx, self.owns, as_of)
+        based = {read.input for read in wanted if read.basis and read.input in self.owns}
+        self.bases = reads.basis_of(
+            tx, {each.version.source.uid for uid in based for each in self.members[uid]}
+        )
+        self.reruns = reruns.replaced(tx, {r.input for r in wanted if r.of is Of.RUN}, as_of)
+
+    def _entries(self, wanted: list[Read]) -> dict[str, list[Own]]:
+        """Each series, and its namesakes in other revisions of its document."""
+        rows = dict(
+            self.tx.lists(
+                """
+                RETURN [row[0], [row[0]] + COLLECT {
+                  MATCH (d:MarketDocument {documentKey: row[1]}) WHERE d.revisionRank IS NOT NULL
+                    AND NOT (d)<-[:IN_DOCUMENT]-({uid: row[0]})
+                  MATCH (d)<-[:IN_DOCUMENT]-(s:TimeSeries)
+                  WHERE coalesce(s.mRID, '') = coalesce(row[2], '') RETURN s.uid }]
+                """,
+                {(read.input, read.place, read.mrid) for read in wanted},
+            )
+        )
+        owns = stated.own(self.tx, {uid for uids in rows.values() for uid in uids}, self.as_of)
+        return {
+            uid: [owns[u] for u in uids if u in owns and owns[u].exists]
+            for uid, uids in rows.items()
+        }
+
+    def versions(self, read: Read) -> list[Version]:
+        """Those that a read would look at."""
+        if read.of in (Of.TIMELINE, Of.SERIES):
+            return self.timelines[read.place]
+        owns = self.entries[read.input] if read.of is Of.ENTRY else self.members.get(read.input, [])
+        return [own.version for own in owns]
+
+    def _standing(self, read: Read) -> list[Version]:
+        found = [version for version in self.versions(read) if not version.hidden_at(self.as_of)]
+        if read.of is Of.ENTRY:
+            return [v for v in found if v.source.series == read.input] or found
+        is_hidden = found[:1] != self.versions(read)[:1]
+        return [] if is_hidden else self.versions(read)
+
+    def values(self, read: Read) -> Values:
+        if read.of not in (Of.TIMELINE, Of.SERIES):
+            found = versions.stated(self._standing(read), Form.BLOCKS, read.window)
+        elif (found := self._in_force.get(read.place)) is None:  # type: ignore[assignment]
+            span = hull(self.windows[read.place])
+            found = stated.timeline_values(self.versions(read), Form.BLOCKS, span, self.as_of)
+            self._in_force[read.place] = found
+        found = found[(found.start < read.window[1]) & (found.end > read.window[0])]
+        return reads.of_kind(found.within([read.window]), read.field, read.resolution)
+
+    def compare(self, result: Check, read: Read) -> None:
+        if read.of is Of.PART:
+            result.rests_on[read.input].append(ALL_TIME)
+            return
+        if read.of is Of.RUN:
+            result.causes += self._of_run(result, read)
+            result.rests_on[read.input].append(ALL_TIME)
+            return
+        now, me = self.values(read), result.own.version
+        # What a job wrote to the Timeline that it read does not count against it.
+        ours = [
+            v
+            for v in self.versions(read)
+            if v.source.series == me.source.series or (me.job and v.job == me.job)
+        ]
+        if ours and read.of is Of.DECLARED:
+            return
+        if ours:
+            written = joined(
+                span for v in ours for span in without(v.covered(), v.hidden_at(self.as_of))
+            )
+            read, now = replace(read, values=read.values.without(written)), now.without(written)
+        result.causes += self.causes(read, now)
+        if read.as_of is not None:
+            return
+        if read.of in (Of.TIMELINE, Of.SERIES):
+            for version in self.versions(read):
+                if version not in ours and (spans := within([version.span], [read.window])):
+                    result.rests_on[version.source.series] += spans
+        else:
+            for version in self._standing(read)[: 1 if read.of is Of.DECLARED else None]:
+                result.rests_on[version.source.series].append(read.window)
+
+    def causes(self, read: Read, now: Values) -> Iterator[Cause]:
+        named = Source(read.input, None, None, None, read.caption)
+        if read.of is Of.DECLARED:
+            named = named._replace(version=next(iter(read.suppliers), None))
+        if read.of in (Of.ENTRY, Of.DECLARED) and not len(read.values):
+            if not self._standing(read):
+                yield Cause(named, *self._how_it_ended(read, named, [ALL_TIME]), [read.window])
+                return
+            standing = [version.source.uid for version in self._standing(read)]
+            if not {d for uid in standing for d in self.bases.get(uid, ())} >= set(read.basis):
+                yield Cause(named, "reworked", standing[:1], [read.window])
+        for input, changes in self._differences(read, now):
+            before, after = changes.before, changes.after
+            origins = np.append(before.source, -1)[changes.old]
+            for index in np.unique(origins).tolist():
+                own = changes[origins == index]
+                spans = [s if s[0] >= TIMED[0] else ALL_TIME for s in own.spans()]
+                by = [source.uid for source in after[own.new[own.new >= 0]].present_sources()]
+                origin = before.sources[index] if index >= 0 else named
+                status = "replaced" if index >= 0 else "added to"
+                if not by:
+                    status, by = self._how_it_ended(read, origin, joined(spans))
+                yield Cause(origin, status, sorted(by), joined(spans), own, input)
+
+    def _differences(
+        self, read: Read, now: Values
+    ) -> Iterator[tuple[tuple[str, str], Differences]]:
+        """Each part of a whole is compared with itself."""
+        pairs = [((read.input, read.caption), read.values, now)]
+        if read.of is Of.DECLARED:
+            names = {
+                s.series: s.caption for side in (read.values, now) for s in side.present_sources()
+            }
+            pairs = [
+                (name, read.values.of_series(name[0]), now.of_series(name[0]))
+                for name in names.items()
+            ]
+        for input, before, after in pairs:
+            found = differences(before, after)
+            fills = found.was_gap
+            if read.of is Of.SERIES:  # what showed through the series' gaps all along is no news
+                sources = {source.document or source.series for source in before.sources}
+                is_own = np.array(
+                    [(s.document or s.series) in sources for s in after.sources], bool
+                )
+                is_old = is_own[after.source] | (
+                    (after.known < read.since) & self._is_unrevised(read)
+                )
+                fills = fills & ~np.append(is_old, False)[found.new]
+            if len(found := found[(found.old >= 0) | fills]):
+                yield input, found
+
+    def _is_unrevised(self, read: Read) -> bool:
+        return any(v.source.series == read.input and not v.fate for v in self.versions(read))
+
+    def _how_it_ended(self, read: Read, origin: Source, spans: list[Span]) -> tuple[str, list[str]]:
+        """For numbers that nothing has taken the place of."""
+        known = [version for version in self.versions(read) if version.known <= self.as_of]
+        own = next((v for v in known if v.source.series == origin.series), None)
+        if own and (fate := own.fate_at(self.as_of)):
+            return "cancelled" if own.is_cancelled_by(fate) else "replaced", [fate.document]
+        if own and own.cancelled:
+            return "cancelled", []
+        if own and read.of is Of.DECLARED:
+            return "replaced", [own.source.uid]
+        near = [v for v in known if v is not own and within([v.span], spans)]
+        ended = [
+            (fate.document if fate else v.statement)
+            for v in near
+            if ((fate := v.fate_at(self.as_of)) and v.is_cancelled_by(fate)) or v.cancelled
+        ]
+        if own and ended:
+            return "cancelled", sorted(set(ended))
+        later = [v.source.uid for v in near if own and v.hidden_at(self.as_of) != [v.span]]
+        return ("replaced", later[:3]) if own else ("gone", [])
+
+    def _of_run(self, result: Check, read: Read) -> Iterator[Cause]:
+        run, named = self.owns.get(read.input), Source(read.input, None, None, None, read.caption)
+        if run is None or not run.exists:
+            if run is None or run.version.known <= self.as_of:
+                yield Cause(named, "gone", [], [ALL_TIME])
+            return
+        if not set(self.bases.get(run.version.source.uid, ())) >= set(read.basis):
+            yield Cause(named, "reworked", [], [ALL_TIME])
+        # A market's own versions replace each other on their Timelines, value by value.
+        later = [r.uid for r in self.reruns.get(read.input, ()) if read.type or not r.inferred]
+        if not later:
+            return
+        changes = self._against_rerun(result.own, read.input, later[-1])
+        if changes is None:
+            yield Cause(named, "rerun", later[-1:], [ALL_TIME])
+        elif len(changes):
+            source = result.own.version.source
+            input = source.series, source.caption
+            yield Cause(named, "rerun", later[-1:], changes.spans(), changes, input)
+
+    def _against_rerun(self, own: Own, run: str, rerun: str) -> Differences | None:
+        """How a run's result differs from the rerun's, if each has just one for its product."""
+        if not own.has_values:
+            return None
+        (old, new) = self.tx.lists(
+            """
+            MATCH (own:KgNode {uid: $own})
+            RETURN COLLECT {
+              MATCH (:KgNode {uid: row})<-[:RESULT_OF]-(s) WHERE (s)-[:HAS_PERIOD]->()
+                AND COLLECT { MATCH (s)-[:FOR_PRODUCT|ON_TIMELINE]->(p) RETURN p ORDER BY p.uid }
+                  = COLLECT { MATCH (own)-[:FOR_PRODUCT|ON_TIMELINE]->(p) RETURN p ORDER BY p.uid }
+              RETURN DISTINCT s.uid LIMIT 2 }
+            """,
+            [run, rerun],
+            own=own.version.source.series,
+        )
+        if len(old) != 1 or len(new) != 1 or old == new:
+            return None
+        other = stated.own(self.tx, new, self.as_of)[new[0]]
+        before, after = (versions.stated([each.version], Form.BLOCKS) for each in (own, other))
+        found = differences(before, after)
+        return found[found.old >= 0] if other.exists else None
+
+
+_DECLARED = (Of.DECLARED, Of.RUN)

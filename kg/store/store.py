@@ -1,0 +1,201 @@
+"""The way in: an answer sees only whole writes, and every write takes the lock and is followed up."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Protocol, TypeVar
+
+from kg.errors import DatabaseError, UsageError
+from kg.model.identity import FORMAT_VERSION
+from kg.store import follow_up, format, migration, progress, unload
+from kg.store.connection import Database, DisturbedError, Transaction
+from kg.store.format import State
+from kg.store.write import Write
+
+log = logging.getLogger("kg")
+
+T = TypeVar("T")
+
+_EMPTYING = "emptying"
+_TRIES_WITHOUT_LOCK = 3
+
+
+class Writes(Protocol):
+    def __call__(self, work: Callable[[Write], T]) -> T: ...
+
+
+class _Behind(Exception):
+    """Something has to be finished first."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+
+
+class _Undone(Exception):
+    """Ends a transaction without committing it."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result
+
+
+class Store:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.bypassed = False
+        """This process has run a user's own Cypher, which may have changed anything."""
+        self.removed = 0
+        """How many nodes catching up has removed."""
+
+    def read(self, work: Callable[[Transaction], T], *, of_results: bool = False) -> T:
+        """An answer that sees each write whole or not at all.
+
+        One that is `of_results` first has kg take in the links that others have made.
+        """
+
+        def checked(tx: Transaction) -> T:
+            state = format.state(tx)
+            if not state.is_whole or self.bypassed or (of_results and state.bypassed):
+                raise _Behind(state)
+            return work(tx)
+
+        def in_turn(tx: Transaction) -> T:
+            format.lock(tx, self.database)
+            result = checked(tx)
+            raise _Undone((result, tx.notices))
+
+        disturbed = 0
+        while True:
+            try:
+                if disturbed != _TRIES_WITHOUT_LOCK:
+                    return self.database.read_undisturbed(checked)
+                disturbed += 1
+                with suppress(DatabaseError):  # a user who may only read cannot take the lock
+                    self.database.write(in_turn)
+            except _Undone as done:
+                result, notices = done.result
+                for level, message in notices:
+                    log.log(level, "%s", message)
+                return result  # type: ignore[no-any-return]
+            except DisturbedError:
+                if (disturbed := disturbed + 1) > 50:
+                    raise DatabaseError("the database kept changing; ask again later") from None
+            except _Behind as behind:
+                self.catch_up(behind.state)
+
+    def settle(self, writing: bool) -> None:
+        """Before a user's own Cypher: finish what is half done, and set up what a write needs."""
+        state = self.database.read(format.unchecked_state)
+        if state.version not in (None, *range(1, FORMAT_VERSION + 1)):
+            return
+        if not state.is_whole or (writing and state.version is None):
+            self.catch_up(state)
+
+    def write(self, work: Callable[[Write], T], *, dry_run: bool = False) -> T:
+        """Run `work`, perhaps more than once, in one transaction that holds the lock."""
+
+        def in_turn(tx: Transaction) -> T:
+            result = self._followed_up(tx, self._turn(tx), work)
+            if dry_run:
+                raise _Undone(result)
+            format.note_counts(tx)
+            return result
+
+        while True:
+            try:
+                return self.database.write(in_turn)
+            except _Undone as done:
+                return done.result  # type: ignore[no-any-return]
+            except _Behind as behind:
+                self.catch_up(behind.state)
+
+    @contextmanager
+    def writing_in_parts(self) -> Iterator[Writes]:
+        """Hold the lock over several transactions. It goes with the process, if that is killed."""
+        if self.database.users_transaction():
+            raise UsageError("this takes several transactions, so it cannot be inside one of yours")
+        while True:
+            with self.database.open_transaction() as holder:
+                try:
+                    state = self._turn(holder)
+                except _Behind as behind:
+                    state = behind.state
+                else:
+                    yield lambda work: self.database.write(
+                        lambda tx: self._followed_up(tx, state, work)  # noqa: B023
+                    )
+                    format.note_counts(holder)
+                    return
+            self.catch_up(state)
+
+    def empty(self) -> int:
+        """Remove every node that kg made. If this is cut off, whoever comes next finishes it."""
+
+        def begin(tx: Transaction) -> State:
+            state = format.lock(tx, self.database)
+            if state.version == FORMAT_VERSION:
+                format.note_steps(tx, [_EMPTYING])
+            return state
+
+        self.bypassed, self.removed = False, 0
+        while (state := self.database.write(begin)).version != FORMAT_VERSION:
+            self.set_up()
+        self.catch_up(state._replace(steps=[_EMPTYING]))
+        return self.removed
+
+    def set_up(self) -> None:
+        """From here on, an older release can neither open the database nor write to it."""
+        format.install(self.database, migration.FROM_FORMAT_1)
+
+    def catch_up(self, state: State) -> None:
+        """Set up or migrate the database, and finish what was cut off or written past the writer."""
+        if state.version != FORMAT_VERSION:
+            self.set_up()
+        if state.version == 1:
+            log.info(
+                "Migrating to format %d. If this is cut off, it goes on next time.", FORMAT_VERSION
+            )
+        with progress.bar("Migrating" if state.version == 1 else "Catching up") as report:
+            most = 1.0
+            while left := self.database.write(self._next_part):
+                most = max(most, left)
+                report(1 - left / most)
+
+    def _turn(self, tx: Transaction) -> State:
+        state = format.lock(tx, self.database)
+        if state.version is None or not state.is_whole or state.bypassed or self.bypassed:
+            raise _Behind(state)
+        return state
+
+    def _followed_up(self, tx: Transaction, state: State, work: Callable[[Write], T]) -> T:
+        write = Write(tx, state.now)
+        result = work(write)
+        follow_up.finish(write)
+        return result
+
+    def _next_part(self, tx: Transaction) -> float:
+        """Do one transaction's worth. Returns about how many steps are left."""
+        state = format.lock(tx, self.database)
+        steps, cursor = state.steps, state.cursor
+        if steps == [_EMPTYING]:
+            removed = unload.remove_some_of_all(Write(tx, state.now))
+            self.removed += removed or 0
+            steps = [] if removed is None else steps
+        elif state.unfinished:
+            files = state.unfinished
+            self.removed += self._followed_up(tx, state, lambda w: unload.unload_part(w, files))
+        elif steps:
+            name = steps[0]
+            cursor = self._followed_up(
+                tx, state, lambda w: migration.run_part(w, name, state.cursor)
+            )
+            steps = steps if cursor else steps[1:]
+        elif state.bypassed or self.bypassed:
+            steps, self.bypassed = migration.AFTER_DIRECT_WRITES, False
+        else:
+            return 0
+        format.note_steps(tx, steps, cursor)
+        format.note_counts(tx)
+        # Uids are spread evenly, so the cursor tells how far a step has come.
+        done = int(cursor[:2], 16) / 256 if cursor and re.match("[0-9a-f]{2}", cursor) else 0
+        return len(steps) - done + 0.01

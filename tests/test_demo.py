@@ -165,7 +165,7 @@ def test_json_has_the_keys_that_scripts_rely_on(demo, ask):
     assert ask("stale")[0].keys() >= an_object | {"cause"}
     assert ask("stats")["classes"]["Organisation"] == 4
     (value,) = ask("values", "estimate-0314", "--tz", "Europe/Oslo")
-    assert list(value) == ["start", "end", "field", "value", "unit", "series", "document", "file"]
+    assert " ".join(value) == "start end field value unit series document file line knownAt"
     assert value["start"] == "2026-03-13T23:00:00Z"
 
 

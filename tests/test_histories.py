@@ -133,8 +133,8 @@ def test_loading_a_and_b_and_unloading_b_is_loading_a_alone(kb, write, seed):
     b = rng.sample(paths, len(paths) // 2)
     load_times = ("loadedAt", "at", "since", "stated")
     kb.load(*(path for path in paths if path not in b))
-    alone = snapshot(kb, ignore=load_times)
+    alone = snapshot(kb, load_times, objects_only=True)
     kb.unload(all=True)
     kb.load(*paths)
     kb.unload(*b)
-    assert snapshot(kb, ignore=load_times) == alone
+    assert snapshot(kb, load_times, objects_only=True) == alone

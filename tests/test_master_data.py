@@ -70,11 +70,15 @@ def test_a_link_stated_from_both_ends_is_one_edge(kb, write):
 def test_a_link_into_another_file_waits_for_it(kb, write, caplog):
     kb.load(write("mine.yaml", "Series: [{mRID: cost, DerivedFrom: p1}]"))
     assert "mine.yaml:1: DerivedFrom 'p1' names nothing" in caplog.text
-    alone = snapshot(kb)
+    alone = snapshot(kb, objects_only=True)
     kb.load(prices := write("prices.xml", price_document([1], series="p1")))
     assert (linked(kb, "cost", "DerivedFrom"), kb.query("unresolved")) == ({"p1"}, [])
+    linked_up = snapshot(kb)
     kb.unload(prices)
-    assert snapshot(kb) == alone
+    assert snapshot(kb, objects_only=True) == alone
+    assert [row["mRID"] for row in kb.stale()] == ["cost"]
+    kb.load(prices)
+    assert snapshot(kb) == linked_up
 
 
 def test_an_ambiguous_link_refuses_its_file_and_no_other(kb, write):

@@ -137,7 +137,7 @@ def test_a_newer_format_is_refused(kb, neo4j, run):
             KnowledgeBase(neo4j["NEO4J_URI"], password=neo4j["NEO4J_PASSWORD"])
         run("stats", code=3)
     finally:
-        kb.cypher("MATCH (s:KgStore) SET s.formatVersion = 1", write=True)
+        kb.cypher("MATCH (s:KgStore) SET s.formatVersion = 2", write=True)
 
 
 def test_the_routing_scheme_reads_its_own_writes(kb, local_server):

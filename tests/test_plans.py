@@ -80,7 +80,7 @@ def test_plans_made_for_an_empty_database_do_not_scan(module_kb):
         module_kb.unload("settlement.yaml", "meter-readings-1.xml")
     module_kb.unload(all=True)
     module_kb.cypher("CALL db.prepareForReplanning()", write=True)
-    with module_kb._database.session() as session:
+    with module_kb._store.database.session() as session:
         plans = {
             q: session.run(f"EXPLAIN {q}", p).consume().plan
             for q, p in sent.items()
@@ -97,7 +97,7 @@ def test_plans_made_for_an_empty_database_do_not_scan(module_kb):
 @pytest.mark.parametrize("name", ["upstream", "downstream", "parts", "wholes", "stale-results"])
 def test_traversals_visit_each_node_once(module_kb, name):
     query = prepared(name)
-    with module_kb._database.session() as session:
+    with module_kb._store.database.session() as session:
         plan = (
             session.run(f"EXPLAIN {query.text}", dict.fromkeys(query.parameters, "")).consume().plan
         )

@@ -27,6 +27,9 @@ class Link(StructuredRel):
     from_ = Instant(db_property="from")
     to = Instant()
 
+    def stated(self) -> dict[str, Any]:
+        return {"role": self.role, "from": self.from_, "to": self.to}
+
     def save(self) -> "Link":
         if not writing.writer:
             super().save()
@@ -40,7 +43,7 @@ class Link(StructuredRel):
             for name, each in start.associations().items()
             if each.outgoing and each.type == row[0] and each.accepts(type(end))
         )
-        writing.writer.relink(getattr(start, slot), [end], end, self.__properties__)
+        writing.writer.relink(getattr(start, slot), [end], end, self.stated())
         self.element_id_property = getattr(start, slot).relationship(end).element_id
         return self
 
@@ -95,7 +98,7 @@ class _Manager(RelationshipManager):
             self._check_node(new_node)
             if not (old := self.relationship(old_node)):
                 raise NotConnected("reconnect", self.source, old_node)
-            writing.writer.relink(self, [old_node], new_node, old.__properties__)
+            writing.writer.relink(self, [old_node], new_node, old.stated())
 
 
 _MANAGERS = {

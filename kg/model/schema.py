@@ -88,7 +88,8 @@ def stored_attributes(cls: Class) -> dict[str, Attribute[Any]]:
 
 @cached
 def concluded_attributes(cls: Class) -> frozenset[str]:
-    return frozenset(name for name, attribute in cls.attributes().items() if attribute.concluded)
+    own = class_of(cls.inherited_labels()).attributes()
+    return frozenset(name for name, attribute in own.items() if attribute.concluded)
 
 
 @cached

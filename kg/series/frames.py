@@ -176,10 +176,10 @@ def _guesses(starts: Integers, frequency: Any) -> Iterator[str]:
             yield duration_text(timedelta(microseconds=shortest))
     elif frequency is not None:
         unit = {"D": "D", "W": "W", "MS": "M", "QS": "M", "YS": "Y"}.get(
-            frequency.name.partition("-")[0]
+            frequency.rule_code.partition("-")[0]
         )
         if unit:
-            yield f"P{frequency.n * (3 if frequency.name.startswith('QS') else 1)}{unit}"
+            yield f"P{frequency.n * (3 if frequency.rule_code.startswith('QS') else 1)}{unit}"
         else:
             with suppress(ValueError):
                 yield duration_text(timedelta(microseconds=frequency.nanos // 1000))

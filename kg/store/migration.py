@@ -41,7 +41,7 @@ def _earlier_versions(tx: Write, uids: Sequence[str]) -> None:
 
 def _direct_writes(tx: Write, uids: Sequence[str]) -> None:
     periods = tx.lists("MATCH (:KgNode {uid: row})-[:HAS_PERIOD]->(p) RETURN p.uid", uids)
-    follow_up.capture(tx, master.read(tx, {*uids, *periods}), tx.tick() - TICK)
+    follow_up.capture(tx, master.read(tx, set(periods)), tx.tick() - TICK)
     follow_up.observe(tx, uids, Occasion(tx.now, EDITS_UID))
 
 

@@ -110,7 +110,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
     undone = _undo_versions(tx, reverted, files)
     cut = [edge for row in doomed for edge in row["edges"]]
     objects = master.update(tx, _described(held) - gone)
-    declarers = links.declarers(id for *_, ids in cut for id in ids or ()) - gone - objects.keys()
+    declarers = links.declarers(id for *_, ids in cut for id in ids or ()) - gone
     stated = {row["uid"] for row in held if row["stated"]}
     linking = {uid: objects[uid] for uid in stated & objects.keys()} | master.read(tx, declarers)
     edges = {Ends(*edge[:3]) for edge in cut} | links.update(tx, linking)

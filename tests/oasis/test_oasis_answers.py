@@ -7,8 +7,6 @@ import pytest
 from oasis.oasis_samples import ITEMS, START, bid, download, item, prices, report, table
 from tables.table_samples import parts
 
-from kg.series.curves import Curve
-
 TIMELINE = "CAISO day-ahead LMP ELM_1_N001"
 LONG_DAY = datetime(2025, 11, 2, 7, tzinfo=UTC)
 REVENUE = "Series: [{mRID: revenue, DerivedFrom: %s}]"

@@ -172,11 +172,13 @@ def test_a_further_column_of_values_leaves_the_first_on_its_timeline():
 
 
 def test_each_step_and_self_schedule_of_a_bid_has_its_own_field():
-    blocks = [block for period in nodes("Period", BIDS) for block in Curve(period).blocks()]
-    assert {block.start for block in blocks} == {START}
+    curves = [Curve(period) for period in nodes("Period", BIDS)]
+    assert {curve.start for curve in curves} == {START}
     assert sorted(
-        ((b.end - b.start).total_seconds() / 3600, b.field, b.value, b.curve.units[b.field])
-        for b in blocks
+        (curve.step.seconds / 3600, field, value, unit)
+        for curve in curves
+        for field, unit in curve.fields()
+        for value in curve.period[f"{field}.values"]
     ) == [
         (1, "selfSchedule", 5, "MW"),
         (1, "selfSchedule2", 20, "MW"),
@@ -196,7 +198,9 @@ def test_real_time_bids_are_used_by_each_real_time_run():
 def test_an_empty_value_is_a_gap_and_a_repeated_one_is_kept_with_a_warning():
     (records,) = parts("report.csv", table(prices([1, "", 3]) + prices([2])))
     (period,) = (node.properties for node in records.nodes.values() if "fields" in node.properties)
-    assert [point[1:] for point in Curve(period).points()] == [(1, 1), (1, 2), (3, 3)]
+    assert list(
+        zip(period["price.amount.positions"], period["price.amount.values"], strict=True)
+    ) == [(1, 1), (1, 2), (3, 3)]
     assert [(line, "stands twice" in message) for line, message in records.warnings] == [(2, True)]
 
 

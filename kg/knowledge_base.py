@@ -198,7 +198,7 @@ class KnowledgeBase:
         return Rows(found, tuple(search.Found.__annotations__))
 
     def timelines(self, text: str | None = None, *, limit: int = 0) -> Rows[timelines.TimelineRow]:
-        """What is held: Timelines and declared series, each with unit, period, gaps and versions."""
+        """The Timelines and declared series, each with its unit, period, gaps and versions."""
         return Rows(self._store.read(lambda tx: search.held(tx, text, limit)), timelines.COLUMNS)
 
     def show(self, ref: Ref) -> overview.Shown:
@@ -287,7 +287,7 @@ class KnowledgeBase:
         tz: Zone = None,
         lead: Length = None,
     ) -> pandas.DataFrame:
-        """A column for each Timeline and field, indexed by start, with units in `attrs["units"]`."""
+        """A column for each Timeline and field, indexed by start. `attrs["units"]` has units."""
         if not refs:
             raise UsageError("name at least one Timeline or series")
         zone = zone_of(tz)
@@ -314,7 +314,7 @@ class KnowledgeBase:
         return Rows(rows, diff.COLUMNS)
 
     def stale(self, *, as_of: Time = None) -> Rows[staleness.StaleRow]:
-        """Results for which reading again would give something else, in an order to redo them in."""
+        """Results whose inputs would now give something else, in an order to redo them in."""
         instant = as_of_instant(as_of)
         rows = self._store.read(lambda tx: staleness.stale(tx, instant), of_results=True)
         return Rows(rows, tuple(staleness.StaleRow.__annotations__))

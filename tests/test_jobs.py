@@ -82,7 +82,8 @@ def test_one_number_is_traced_to_its_line(kb, write, first_day):
 def test_without_stepwise_a_number_rests_on_all_that_was_read(kb, write):
     path = write(
         "meter.yaml",
-        "Series:\n- mRID: m\n  Period:\n  - start: 2026-01-14T23:00Z\n    resolution: PT1H\n    values:\n    - 1\n    - 2\n",
+        "Series:\n- mRID: m\n  Period:\n  - start: 2026-01-14T23:00Z\n"
+        "    resolution: PT1H\n    values:\n    - 1\n    - 2\n",
     )
     kb.load(path)
     with kb.job("share") as job:
@@ -293,7 +294,8 @@ def test_a_job_comes_back_from_an_export_and_is_a_prov_activity(kb, write, first
     expected = kb.stale(), kb.lineage("revenue", at=hour(1))
     kb.export(tmp_path / "all.ttl")
     kb.export(tmp_path / "bundle.json", lineage="revenue")
-    question = "SELECT ?name { ?s prov:wasDerivedFrom ?p ; prov:wasGeneratedBy [ a prov:Activity ; cim:DataSet.name ?name ] }"
+    question = """SELECT ?name { ?s prov:wasDerivedFrom ?p ;
+        prov:wasGeneratedBy [ a prov:Activity ; cim:DataSet.name ?name ] }"""
     assert {
         str(row.name) for row in rdflib.Graph().parse(tmp_path / "all.ttl").query(question)
     } == {"daily revenue"}

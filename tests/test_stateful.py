@@ -39,6 +39,8 @@ class Version:
     stepwise: bool = False
     reads: list = field(default_factory=list)
     """Each is a name, hours, and the number and version for each hour that had one."""
+    named: set = field(default_factory=set)
+    """The versions of the declared series that it read, whether or not they had a number."""
 
 
 class Model:
@@ -72,10 +74,13 @@ class Model:
         return holds & hit if version.stepwise else holds if hit else set()
 
     def upstream(self, version):
-        suppliers = {
-            v for _, _, then in version.reads for _, v in then.values() if v in self.versions
-        }
-        return {version}.union(*map(self.upstream, suppliers))
+        suppliers = version.named | {v for _, _, then in version.reads for _, v in then.values()}
+        return {version}.union(*(self.upstream(v) for v in suppliers if v in self.versions))
+
+    def add(self, version):
+        for name in {name for name, _, _ in version.reads} & {*DECLARED}:
+            version.named |= {*self.in_force(name, version.known).values()}
+        self.versions.append(version)
 
 
 class History:
@@ -147,7 +152,7 @@ class History:
             ],
         )
         version.uid = self.kb.history(added)[-1]["version"]
-        self.model.versions.append(version)
+        self.model.add(version)
 
     def run_job(self):
         values = self.numbers(self.hours())
@@ -165,7 +170,7 @@ class History:
             series = pd.Series(values.values(), map(hour, values), dtype=float)
             job.write("jobbed", series, resolution="PT1H", stepwise=version.stepwise)
         version.source, version.uid = job.uid, self.kb.values(job.uid)[0]["series"]
-        self.model.versions.append(version)
+        self.model.add(version)
 
     def unload(self):
         if candidates := [version for version in self.model.versions if version.source]:

@@ -39,7 +39,7 @@ def columns(tx: Transaction, refs: Sequence[str], question: values.Question) -> 
 
 
 def _by_field(name: str, found: Values) -> Iterator[Column]:
-    """One for each field; where numbers overlap or differ in unit, for each unit, step or series."""
+    """One for each field. Numbers that overlap are set apart by unit, step or series."""
     found = found if not len(found) or found.start.min() >= TIMED[0] else found.touching([TIMED])
     fields = sorted({kind.field for kind in found.present_kinds()})
     if not fields:

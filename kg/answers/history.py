@@ -50,8 +50,10 @@ def history(tx: Transaction, subject: Subject) -> list[Entry]:
     ((timeline, document),) = tx.column(
         """
         MATCH (n:KgNode {uid: $uid})
-        RETURN [n:Timeline OR n.timelineKey IS NOT NULL OR (n)-[:ON_TIMELINE {inferredBy: 'same-bid'}]->(),
-                head([(n)-[:IN_DOCUMENT*0..1]->(d:MarketDocument) WHERE d.knownAt IS NOT NULL | d.uid])]
+        RETURN [n:Timeline OR n.timelineKey IS NOT NULL
+                  OR (n)-[:ON_TIMELINE {inferredBy: 'same-bid'}]->(),
+                head([(n)-[:IN_DOCUMENT*0..1]->(d:MarketDocument)
+                      WHERE d.knownAt IS NOT NULL | d.uid])]
         """,
         uid=subject.uid,
     )
@@ -65,10 +67,12 @@ def _statements(tx: Transaction, uids: Iterable[str]) -> list[Entry]:
     rows = tx.each(
         f"""
         MATCH (d:KgNode {{uid: row}})
-        RETURN row AS uid, coalesce({in_micros("coalesce(d.knownAt, d.createdDateTime)")}, $always) AS at,
+        RETURN row AS uid,
+          coalesce({in_micros("coalesce(d.knownAt, d.createdDateTime)")}, $always) AS at,
           coalesce(d.revisionRank, 0.0) AS rank, coalesce(d.documentKey, row) AS family,
           d.revisionNumber AS revisionNumber, d:Cancelled AS cancelled,
-          [coalesce(d.precedence, 0.0), head([(d:TimeSeries)-[:IN_SET]->(file) | file.loadedAt])] AS tie,
+          [coalesce(d.precedence, 0.0),
+           head([(d:TimeSeries)-[:IN_SET]->(file) | file.loadedAt])] AS tie,
           COLLECT {{ MATCH (d)<-[:IN_DOCUMENT]-(s) RETURN DISTINCT s.cancelledTS }} AS flags
         """,
         uids,
@@ -184,7 +188,8 @@ def _of_object(tx: Transaction, uid: str) -> list[Entry]:
     (own,) = tx.run(
         """
         MATCH (n:KgNode {uid: $uid})
-        RETURN [(n)-[s:IN_SET|ALSO_IN_SET]->(file) | [file.uid, file.path, s.line, file.loadedAt]] AS sources,
+        RETURN [(n)-[s:IN_SET|ALSO_IN_SET]->(file)
+                | [file.uid, file.path, s.line, file.loadedAt]] AS sources,
                [(n)<-[:VERSION_OF]-(v) | [v.uid, v.at]] AS versions
         """,
         uid=uid,

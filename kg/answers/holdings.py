@@ -49,7 +49,8 @@ def own_versions(tx: Transaction, subject: Subject, window: Span, as_of: int) ->
         WITH DISTINCT n, s, coalesce(n.path, head([(s)-[:IN_SET]->(file) | file.path])) AS file,
           head([(s)-[home:IN_SET]->() | home.line]) AS line
         WHERE NOT s:ObjectVersion OR NOT EXISTS {{  // of several that it holds, the last
-          (s)-[:VERSION_OF]->()<-[:VERSION_OF]-(later)-[:IN_SET|ALSO_IN_SET]->(n) WHERE later.at > s.at }}
+          (s)-[:VERSION_OF]->()<-[:VERSION_OF]-(later)-[:IN_SET|ALSO_IN_SET]->(n)
+          WHERE later.at > s.at }}
         RETURN [s.uid, CASE WHEN n:InstanceSet THEN n.uid END, file] ORDER BY file, line, s.uid
         """,
         subject.current,

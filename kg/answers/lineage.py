@@ -180,7 +180,7 @@ def _starts(tx: Transaction, subject: Subject, upstream: bool) -> list[Start]:
 def _results_first(
     walk: Walk, root: str, starts: list[Start], question: Question, allows: Callable[[Step], bool]
 ) -> None:
-    """A party's documents would fill the limit. Keep the ways to results, and fill up with the rest."""
+    """A party's documents would fill the limit. So the ways to results come first."""
     wide = Walk(walk.tx, False, question.as_of)
     wide.condition = _LEADS_ON
     wide.run(root, starts, question.depth, 200 * question.limit, allows)

@@ -140,7 +140,7 @@ def _numbers(tx: Transaction, used: dict[str, Values], as_of: int) -> dict[str, 
 
 
 def to_window(walk: Walk, root: str, starts: list[Start], window: Span) -> Allows:
-    """The steps to what read a window of the root, and to what read the intervals that this reaches."""
+    """The steps to what read a window of the root, and on to what read the intervals reached."""
     tx, spans = walk.tx, defaultdict(list, {root: [window]})
     allowed: set[tuple[str, str]] = set()
     frontier = [root]

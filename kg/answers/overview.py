@@ -55,7 +55,8 @@ def show(tx: Transaction, subject: Subject) -> Shown:
     (properties,) = tx.column("MATCH (n:KgNode {uid: $uid}) RETURN properties(n)", uid=subject.uid)
     groups = tx.run(
         f"""
-        MATCH (this:KgNode {{uid: $uid}})-[r]-(n:KgNode) WHERE NOT n:KgInternal AND type(r) <> 'STALE_VIA'
+        MATCH (this:KgNode {{uid: $uid}})-[r]-(n:KgNode)
+        WHERE NOT n:KgInternal AND type(r) <> 'STALE_VIA'
         WITH r, n, startNode(r) = this AS outgoing ORDER BY n.start, n.caption, n.uid
         WITH type(r) AS type, outgoing, labels(n) AS labels, collect([r, n]) AS links
         RETURN type, outgoing, size(links) AS count, COLLECT {{
@@ -97,7 +98,8 @@ def show(tx: Transaction, subject: Subject) -> Shown:
 def stats(tx: Transaction) -> dict[str, dict[str, int]]:
     classes = tx.run(
         """
-        MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:KgInternal WITH labels(n) AS labels, count(*) AS nodes
+        MATCH (n:KgNode) WHERE NOT n:KgStore AND NOT n:KgInternal
+        WITH labels(n) AS labels, count(*) AS nodes
         UNWIND labels AS name WITH name, nodes WHERE NOT name IN $marks
         RETURN name, sum(nodes) AS count ORDER BY name
         """,

@@ -73,7 +73,8 @@ def held(tx: Transaction, text: str | None, limit: int) -> list[timelines.Timeli
     names = timelines.names(tx, among if text else None)
     if limit and len(names) > limit:
         tx.notice(
-            f"These are {limit:,} of {len(names):,}. Words narrow the list, and --limit 0 shows all."
+            f"These are {limit:,} of {len(names):,}. "
+            "Words narrow the list, and --limit 0 shows all."
         )
     return list(timelines.timelines(tx, dict(list(names.items())[: limit or None])))
 

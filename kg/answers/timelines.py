@@ -55,7 +55,8 @@ def names(tx: Transaction, among: Sequence[str] | None) -> dict[str, str]:
     rows = tx.column(
         f"""
         {match} WITH n WHERE n:Timeline OR (n)-[:CURRENT_VERSION]->()-[:HAS_VALUES]->()
-        RETURN [n.uid, n.caption] ORDER BY n.inferredBy IS NOT NULL, n.inferredBy = 'same-bid', n.caption
+        RETURN [n.uid, n.caption]
+        ORDER BY n.inferredBy IS NOT NULL, n.inferredBy = 'same-bid', n.caption
         """,
         among=among,
     )

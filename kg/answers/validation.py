@@ -82,7 +82,8 @@ def _attributes(tx: Transaction) -> Iterator[Finding]:
         MATCH (n) WHERE n:KgNode AND NOT n:KgInternal OR (n:IdentifiedObject OR n.mRID IS NOT NULL)
           AND any(l IN labels(n) WHERE l IN $classes)
         RETURN {_WHO}, [key IN keys(n) WHERE NOT key =~ $columns  // no rule needs the numbers
-          | [key, CASE WHEN key = 'positions' AND n[key] IS :: LIST<ANY> THEN n[key][..1] ELSE n[key] END]] AS properties"""
+          | [key, CASE WHEN key = 'positions' AND n[key] IS :: LIST<ANY>
+                  THEN n[key][..1] ELSE n[key] END]] AS properties"""
     columns = r"(?s).*\.(values|positions|texts)|knownTimes|blanks|hiddenSpans"
     for row in tx.stream(query, classes=list(CLASSES), columns=columns):
         who, properties = row["who"], dict(row["properties"])

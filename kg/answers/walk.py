@@ -24,8 +24,10 @@ _SERIES_KNOWN = in_micros(
 )
 _KNOWN_BY_THEN = f"""CASE
   WHEN n:ObjectVersion THEN n.knownFrom <= $asOf
-  WHEN n:MarketDocument OR n:Job THEN coalesce({in_micros("coalesce(n.knownAt, n.createdDateTime)")} <= $asOf, true)
-  WHEN n:MarketRun THEN EXISTS {{ WITH n AS run WHERE coalesce({RUN_KNOWN} <= $asOf, true) RETURN run }}
+  WHEN n:MarketDocument OR n:Job
+    THEN coalesce({in_micros("coalesce(n.knownAt, n.createdDateTime)")} <= $asOf, true)
+  WHEN n:MarketRun
+    THEN EXISTS {{ WITH n AS run WHERE coalesce({RUN_KNOWN} <= $asOf, true) RETURN run }}
   WHEN n:MarketProduct AND n.inferredBy IS NOT NULL
     THEN EXISTS {{ (n)<-[:FOR_PRODUCT]-(s) WHERE {_SERIES_KNOWN} <= $asOf }}
   ELSE EXISTS {{ WITH n AS s WHERE coalesce({_SERIES_KNOWN} <= $asOf, true) RETURN s }} END"""
@@ -33,11 +35,13 @@ _KNOWN_BY_THEN = f"""CASE
 _AS_IT_WAS = """
 WITH *, coalesce(head([(n)-[:CURRENT_VERSION]->(v) | v]), n) AS own
 WITH m, r, CASE WHEN coalesce(own.knownFrom <= $asOf, true) THEN n WHEN $upstream THEN head(
-  [(own)-[:VERSION_OF]->()<-[:VERSION_OF]-(v) WHERE v.knownFrom <= $asOf < v.knownUntil | v]) END AS n
+  [(own)-[:VERSION_OF]->()<-[:VERSION_OF]-(v)
+   WHERE v.knownFrom <= $asOf < v.knownUntil | v]) END AS n
 WHERE n IS NOT NULL"""
 # An earlier version matters downstream only while something still rests on it.
 _STILL_MATTERS = """(NOT n:ObjectVersion OR n.knownFrom <= $asOf < n.knownUntil OR EXISTS {
-  (n)<-[:READ*]-(reader) WHERE NOT reader:ObjectVersion OR reader.knownFrom <= $asOf < reader.knownUntil })"""
+  (n)<-[:READ*]-(reader)
+  WHERE NOT reader:ObjectVersion OR reader.knownFrom <= $asOf < reader.knownUntil })"""
 
 
 class Step(NamedTuple):
@@ -67,7 +71,8 @@ class Walk:
             MATCH (asked:KgNode {{uid: $uid}})
             WITH null AS m, null AS r,
               coalesce(head([(asked)<-[:CURRENT_VERSION]-(object) | object]), asked) AS n
-            {_AS_IT_WAS} AND {_KNOWN_BY_THEN} AND NOT n:Removed AND n.withdrawn IS NULL RETURN n.uid"""
+            {_AS_IT_WAS} AND {_KNOWN_BY_THEN} AND NOT n:Removed AND n.withdrawn IS NULL
+            RETURN n.uid"""
         return next(iter(self.tx.column(query, uid=uid, asOf=self.as_of, upstream=True)), None)
 
     def run(

@@ -1,4 +1,4 @@
-"""What an export says that its files stated and its results read, checked before any of it is stored."""
+"""Checking what an export says that files stated and results read, before any of it is stored."""
 
 import json
 from collections import defaultdict

@@ -29,7 +29,7 @@ _WRITERS: dict[str, Callable[[Iterable[Entry]], Iterator[str]]] = {
 
 
 def export(store: Store, file: Path, ref: str | None) -> dict[str, int]:
-    """Write everything, or an audit bundle for the lineage of `ref`. The file appears once it is whole."""
+    """Write everything, or an audit bundle for the lineage of `ref`. No half file appears."""
     writer = _WRITERS.get(file.suffix.lower())
     if writer is None:
         raise UsageError(f"the extension of {file.name!r} has to be one of {', '.join(_WRITERS)}")

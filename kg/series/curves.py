@@ -139,7 +139,7 @@ class Curve:
         if field:
             value = np.asarray(self.period[f"{field}.values"], dtype=np.float64)
         else:
-            value = np.full(0 if stated is None else len(stated), np.nan)
+            value = np.full(len(_integers(stated)), np.nan)
         positions = self.positions
         own = positions if stated is None and field else _integers(stated)
         if own is positions or np.array_equal(own, positions):

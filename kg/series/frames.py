@@ -186,7 +186,7 @@ def _guesses(starts: Integers, frequency: Any) -> Iterator[str]:
 
 
 def _calendars(own: tzinfo, others: Iterable[str], start: int) -> list[str]:
-    """Zones by name. The index's own comes first, unless it is UTC and another has midnight there."""
+    """Zones by name. The index's own is first, unless it is UTC and midnight elsewhere."""
     offset = moment(start).astimezone(own).utcoffset() or timedelta()
     fixed = f"Etc/GMT{-offset // timedelta(hours=1):+d}"
     names = []

@@ -35,7 +35,8 @@ def declare(
     follow_up.after_statements(tx, objects, edges, source, at)
     return new, [
         (
-            f"{(stored.state.cls or stored.cls).__name__} {stored.state.attributes.get('mRID', uid)}",
+            f"{(stored.state.cls or stored.cls).__name__} "
+            f"{stored.state.attributes.get('mRID', uid)}",
             change,
         )
         for uid, stored in objects.items()

@@ -177,7 +177,8 @@ def is_editable(tx: Write, uid: str) -> bool:
         RETURN NOT n:InstanceSet AND NOT n:KgStore AND NOT n:Reference AND NOT n:KgInternal
           AND (EXISTS { (n)-[s:IN_SET]->(file)
                         WHERE s.since IS NOT NULL OR s.mentioned IS NOT NULL OR file.uid = $edits }
-               OR NOT (n)-[:IN_SET]->() AND (n:IdentifiedObject OR n.caption = coalesce(n.name, n.mRID)))"""
+               OR NOT (n)-[:IN_SET]->()
+                 AND (n:IdentifiedObject OR n.caption = coalesce(n.name, n.mRID)))"""
     return any(tx.column(query, uid=uid, edits=EDITS_UID))
 
 
@@ -185,7 +186,8 @@ def edges_of(tx: Write, near: Subject, end: Association, other: str | None = Non
     """The edges of a slot. `fixed` marks those that a file or job states, or a rule infers."""
     return tx.run(
         f"""
-        MATCH (n:KgNode {{uid: $uid}}){f"-[r:{end.type}]->" if end.outgoing else f"<-[r:{end.type}]-"}(m)
+        MATCH (n:KgNode {{uid: $uid}})
+          {f"-[r:{end.type}]->" if end.outgoing else f"<-[r:{end.type}]-"}(m)
         WHERE ($other IS NULL OR m.uid = $other) AND any(label IN $labels WHERE label IN labels(m))
         WITH r, m, startNode(r) AS s, coalesce(r.declaredAs, [$kept]) AS ids
         RETURN elementId(r) AS edge, m.uid AS other, r.role AS role, r.from AS from, r.to AS to,
@@ -206,7 +208,8 @@ def undoing(tx: Write, near: Subject, slot: str, edges: list[Row]) -> list[Decla
     if edges and all(edge["fixed"] for edge in edges):
         if any(edge["read"] for edge in edges):
             raise InputError(
-                f"that {slot} link records what was read; unlink what was named, or run the job again"
+                f"that {slot} link records what was read; "
+                "unlink what was named, or run the job again"
             )
         raise InputError(f"that {slot} link comes from a document; to remove it, unload its file")
     edges = [edge for edge in edges if not edge["fixed"]]

@@ -42,7 +42,8 @@ _INDEXES = {
 }
 _SCHEMA = {
     "kg_uid": "CREATE CONSTRAINT kg_uid IF NOT EXISTS FOR (n:KgNode) REQUIRE n.uid IS UNIQUE",
-    "kg_store": "CREATE CONSTRAINT kg_store IF NOT EXISTS FOR (n:KgStore) REQUIRE n.caption IS UNIQUE",
+    "kg_store": """
+        CREATE CONSTRAINT kg_store IF NOT EXISTS FOR (n:KgStore) REQUIRE n.caption IS UNIQUE""",
     "kg_words": """
         CREATE FULLTEXT INDEX kg_words IF NOT EXISTS
         FOR (n:KgNode) ON EACH [n.name, n.aliasName, n.mRID, n.description, n.keywords]

@@ -87,7 +87,8 @@ def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:
         parts = tx.each(
             """
             MATCH (n:KgNode {uid: row})-->(part) USING INDEX n:KgNode(uid)
-            WHERE 'KgNode' IN labels(part) AND NOT part:InstanceSet AND NOT part:Removed AND (NOT part:IdentifiedObject
+            WHERE 'KgNode' IN labels(part) AND NOT part:InstanceSet AND NOT part:Removed
+              AND (NOT part:IdentifiedObject
               OR part:ObjectProperties)
               AND NOT (part)-[:IN_SET|ALSO_IN_SET|MENTIONED_IN]->()
             RETURN DISTINCT part.uid AS uid

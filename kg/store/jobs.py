@@ -71,7 +71,8 @@ def _check_names(tx: Write, names: Sequence[str]) -> None:
     taken = tx.lists(
         """
         CALL (row) { MATCH (n:KgNode {uid: row[1]}) WHERE n:TimeSeries RETURN n
-                     UNION MATCH (n:KgNode {name: row[0]}) WHERE n:Timeline AND n.mRID IS NULL RETURN n }
+                     UNION MATCH (n:KgNode {name: row[0]})
+                     WHERE n:Timeline AND n.mRID IS NULL RETURN n }
         RETURN [row[0], n:Timeline]
         """,
         ([name, model.Series.uid_for(name)] for name in names),

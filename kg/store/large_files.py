@@ -1,6 +1,6 @@
 """Writing a file that is too large for one transaction.
 
-Its parts are committed one by one under one hold of the lock, while the file is marked `unfinished`.
+Its parts are committed under one hold of the lock, while the file is marked `unfinished`.
 No answer is given while a file has that mark. If the load is cut off, whoever comes next takes the
 file out again, so it is there whole or not at all.
 """

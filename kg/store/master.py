@@ -56,8 +56,10 @@ def read(tx: Transaction, uids: Iterable[str]) -> dict[str, Stored]:
                COLLECT { MATCH (n)-[s:IN_SET|MENTIONED_IN]->() WHERE s.mentioned <> ''
                          RETURN DISTINCT s.mentioned } AS mentioned,
                NOT (n)-[:IN_SET|ALSO_IN_SET|MENTIONED_IN]->() AND NOT n:InstanceSet
-                 AND (n:IdentifiedObject OR n.mRID IS NOT NULL AND n.caption = coalesce(n.name, n.mRID))
-               OR NOT n:Timeline AND EXISTS { (n)-[s:IN_SET]->({uid: $edits}) WHERE s.since IS NULL } AS byHand
+                 AND (n:IdentifiedObject
+                      OR n.mRID IS NOT NULL AND n.caption = coalesce(n.name, n.mRID))
+               OR NOT n:Timeline
+                 AND EXISTS { (n)-[s:IN_SET]->({uid: $edits}) WHERE s.since IS NULL } AS byHand
         """,
         uids,
         edits=EDITS_UID,

@@ -25,8 +25,9 @@ class Step(NamedTuple):
 def _revisions(tx: Write, uids: Sequence[str]) -> None:
     keys = tx.lists("MATCH (d:KgNode {uid: row}) RETURN d.documentKey", uids)
     marked = """
-        MATCH (d:KgNode {uid: row}) WHERE d.docStatus IS NOT NULL OR (d)-[:SUPERSEDES]-() OR d:Replaced
-          OR d:Cancelled OR EXISTS { (d)<-[:IN_DOCUMENT]-(s) WHERE s.cancelledTS IS NOT NULL }
+        MATCH (d:KgNode {uid: row})
+        WHERE d.docStatus IS NOT NULL OR (d)-[:SUPERSEDES]-() OR d:Replaced OR d:Cancelled
+          OR EXISTS { (d)<-[:IN_DOCUMENT]-(s) WHERE s.cancelledTS IS NOT NULL }
         RETURN row"""
     revisions.update(tx, set(filter(None, keys)), list(tx.lists(marked, uids)))
 
@@ -56,8 +57,9 @@ def _staleness(tx: Write, uids: Sequence[str]) -> None:
 
 
 _MAY_HAVE_VERSIONS = f"""(s:TimeSeries OR s:MarketRun) AND ((s)-[:CURRENT_VERSION]->()
-  OR NOT {FIXED} OR EXISTS {{ (s)-[r:{INPUT_TYPES}]->() WHERE r.inferredBy IS NULL AND r.read IS NULL
-    AND (type(r) <> 'HAS_SERIES' OR r.declaredAs IS NOT NULL) }})"""
+  OR NOT {FIXED} OR EXISTS {{ (s)-[r:{INPUT_TYPES}]->()
+    WHERE r.inferredBy IS NULL AND r.read IS NULL
+      AND (type(r) <> 'HAS_SERIES' OR r.declaredAs IS NOT NULL) }})"""
 
 STEPS = {
     "revisions": Step("s:MarketDocument", 500, _revisions),

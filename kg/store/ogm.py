@@ -24,7 +24,7 @@ _open: list[Store] = []
 
 
 class _Sessions:
-    """kg's driver as neomodel sees it: in every thread, it uses kg's database and sees kg's writes."""
+    """kg's driver for neomodel. In every thread it uses kg's database and sees kg's writes."""
 
     def __init__(self, database: Database) -> None:
         self.session = database.plain_session
@@ -114,7 +114,7 @@ class _Writer:
 
 
 def _changed(node: KgNode) -> Properties:
-    """What saving a node states: all of a new one, and of another what has changed since it was read."""
+    """What saving a node states: all of a new one, else what has changed since it was read."""
     cls, now = type(node), node.__properties__
     before = node._as_read if node.was_saved else {}
     slots = {name for name in cls.attributes() if now.get(name) != before.get(name)}
@@ -184,7 +184,8 @@ def _matching(
     if unknown := set(keys) - cls.attributes().keys():
         raise ValueError(f"Invalid merge_by key {min(unknown)!r}: not a property of {cls.__name__}")
     wanted = ", ".join(f"{quoted(key)}: row[{index}]" for index, key in enumerate(keys))
-    query = f"RETURN COLLECT {{ MATCH (n:KgNode:{quoted(cls.__label__)} {{{wanted}}}) RETURN n LIMIT 1 }}"
+    query = f"""RETURN COLLECT {{
+        MATCH (n:KgNode:{quoted(cls.__label__)} {{{wanted}}}) RETURN n LIMIT 1 }}"""
     rows = ([cls.attributes()[key].deflate(getattr(node, key)) for key in keys] for node in nodes)
     return list(tx.lists(query, rows))
 

@@ -30,7 +30,8 @@ def displaced(
     earlier = tx.lists(
         """
         MATCH (file:KgNode {uid: row})
-        MATCH (:InstanceSet {path: file.path})<-[:IN_SET|ALSO_IN_SET]-(p:Period) RETURN DISTINCT p.uid
+        MATCH (:InstanceSet {path: file.path})<-[:IN_SET|ALSO_IN_SET]-(p:Period)
+        RETURN DISTINCT p.uid
         """,
         [source] if refs else [],
     )

@@ -1,9 +1,9 @@
 """The edges by which lineage reaches what was read, and not just what was named.
 
 A declared object stands for its current version. An earlier version is a node of its own, and an
-edge from or to one has the type READ, with the usual type as its `type`. Where a declared link names
-something other than what was read, such as a Timeline or a series that has moved on, its edge is
-marked `indirect`, and lineage passes it by.
+edge from or to one has the type READ, with the usual type as its `type`. Where a declared link
+names something other than what was read, such as a Timeline or a series that has moved on, its
+edge is marked `indirect`, and lineage passes it by.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -48,8 +48,10 @@ def update(tx: Transaction, holders: Iterable[str]) -> None:
           [(n)-[:CURRENT_VERSION*0..1]->()-[:HAS_READ]->(read)
             | [read.uid, read.windowKey, {reads.READ}]] AS reads,
           [(n)-[:VERSION_OF]->()-[r:{_CONTEXT}]->(m) | [type(r), m.uid, r.role]] AS context,
-          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{INPUT_TYPES}|READ]->(m) WHERE r.inferredBy IS NULL
-            | [elementId(r), r.read IS NOT NULL, start = n AND (type(r) = 'READ') = (n:ObjectVersion OR m:ObjectVersion),
+          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{INPUT_TYPES}|READ]->(m)
+            WHERE r.inferredBy IS NULL
+            | [elementId(r), r.read IS NOT NULL,
+               start = n AND (type(r) = 'READ') = (n:ObjectVersion OR m:ObjectVersion),
                coalesce(r.type, type(r)), m.uid, r.role,
                {in_micros("r.from")}, {in_micros("r.to")}, r.indirect IS NOT NULL]] AS edges
         """,

@@ -116,7 +116,8 @@ def held_by(tx: Transaction, holders: Iterable[str], numbers: bool = True) -> di
     rows = tx.lists(
         f"""
         MATCH (holder:KgNode {{uid: row}})
-        RETURN [row, COLLECT {{ MATCH (holder)-[:HAS_READ]->(read) RETURN {READ} ORDER BY read.record }}]
+        RETURN [row, COLLECT {{ MATCH (holder)-[:HAS_READ]->(read)
+                                RETURN {READ} ORDER BY read.record }}]
         """,
         holders,
         numbers=numbers,

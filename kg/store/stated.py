@@ -52,14 +52,16 @@ _VERSION = f"""[
   {in_micros("coalesce(d.knownAt, d.createdDateTime, s.knownAt)")},
   {in_micros("s.start")}, {in_micros("s.end")}, s.precedence, d.revisionRank,
   CASE WHEN d IS NULL THEN {in_micros("file.loadedAt")} END,
-  d.docStatus, s.cancelledTS, d.revisionFate, s.hiddenSpans, CASE WHEN file:Job THEN file.uid END]"""
+  d.docStatus, s.cancelledTS, d.revisionFate, s.hiddenSpans,
+  CASE WHEN file:Job THEN file.uid END]"""
 
 _ON_TIMELINES = f"""
 MATCH (:KgNode {{uid: row.uid}})-[:SAME_AS*0..]-(t)
 WITH DISTINCT row, t
 CALL (row, t) {{
   UNWIND row.windows AS window UNWIND range(0, size($lengths) - 1) AS class
-  WITH t.uid + '/' + class AS key, datetime({{epochSeconds: window[0] - $lengths[class]}}) AS earliest,
+  WITH t.uid + '/' + class AS key,
+       datetime({{epochSeconds: window[0] - $lengths[class]}}) AS earliest,
        datetime({{epochSeconds: window[1]}}) AS latest, window[0] AS since
   MATCH (s:TimeSeries) USING INDEX s:TimeSeries(timelineKey, start)
   WHERE s.timelineKey = key AND earliest <= s.start < latest AND s.end.epochSeconds >= since
@@ -206,8 +208,10 @@ def own(
                 curve_type, each.stepwise = record["curveType"], bool(record["stepwise"])
                 inputs = json.loads(record["inputs"])
                 each.parts = [one[2] for one in inputs if one[0] == "HAS_SERIES" and one[2]]
+            # A declared series speaks for each of its positions, even one that has no number.
             version.curves = [
-                _curve(period, curve_type, file=file) for file, period in periods or ()
+                _curve(period, curve_type, file=file, blanks=period[6])
+                for file, period in periods or ()
             ]
         each.exists &= version.known <= as_of
     if window:

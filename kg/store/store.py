@@ -1,4 +1,4 @@
-"""The way in: an answer sees only whole writes, and every write takes the lock and is followed up."""
+"""The way in: an answer sees only whole writes, and a write takes the lock and is followed up."""
 
 import logging
 import re
@@ -148,7 +148,7 @@ class Store:
         format.install(self.database, migration.FROM_FORMAT_1)
 
     def catch_up(self, state: State) -> None:
-        """Set up or migrate the database, and finish what was cut off or written past the writer."""
+        """Set up or migrate, and finish what was cut off or written past the writer."""
         if state.version != FORMAT_VERSION:
             self.set_up()
         if state.version == 1:

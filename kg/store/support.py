@@ -1,8 +1,9 @@
 """The relationships from objects to the files that hold them.
 
 Exactly one is IN_SET. Further ones are ALSO_IN_SET, or MENTIONED_IN if a document only names the
-object. They carry the object's `line`, the `lines` of its values, and what the file says of it: `stated` has statements,
-`since` the time of the first that declares the object, and `mentioned` what a document says.
+object. They carry the object's `line`, the `lines` of its values, and what the file says of it:
+`stated` has statements, `since` the time of the first that declares the object, and `mentioned`
+what a document says.
 """
 
 from collections.abc import Iterable
@@ -19,7 +20,8 @@ from kg.store.statements import encode
 HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
 """Whether a file keeps the object in being, and does not just add to it."""
 
-FIXED = f"""EXISTS {{ (s)-[home:IN_SET]->(file) WHERE home.since IS NULL AND file.uid <> '{EDITS_UID}' }}"""
+FIXED = f"""EXISTS {{ (s)-[home:IN_SET]->(file)
+  WHERE home.since IS NULL AND file.uid <> '{EDITS_UID}' }}"""
 """Whether `s` is what a document, a table or a job stated, and so never changes."""
 
 

@@ -50,7 +50,8 @@ def _held(tx: Write, files: Sequence[str], limit: int | None) -> list[Row]:
           WHERE $all OR support.stated IS NULL AND NOT n:ObjectVersion AND NOT n:MarketDocument
           RETURN n, support LIMIT $limit
         }
-        RETURN n.uid AS uid, max(support.stated IS NOT NULL) AS stated, collect(elementId(support)) AS edges,
+        RETURN n.uid AS uid, max(support.stated IS NOT NULL) AS stated,
+               collect(elementId(support)) AS edges,
           max(support.mentioned <> '' AND NOT EXISTS {
             (n)-[other:IN_SET|MENTIONED_IN {mentioned: support.mentioned}]->(file)
             WHERE NOT file.uid IN $files }) AS mentioned,
@@ -81,7 +82,8 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
           WHERE {support.HOLDS} OR n:Timeline }}
         RETURN row AS uid, n.documentKey AS documentKey, n.referenceKey AS referenceKey,
           n.orderKey AS orderKey, n.start AS start, n.end AS end,
-          coalesce(head([(n)-[:ON_TIMELINE]->(t) | t.uid]), head(split(n.timelineKey, '/'))) AS timeline,
+          coalesce(head([(n)-[:ON_TIMELINE]->(t) | t.uid]),
+                   head(split(n.timelineKey, '/'))) AS timeline,
           [(n)<-[:VERSION_OF]-(v) | v.uid] AS versions, [(n)-[:RESULT_OF]->(run) | run.uid] AS runs,
           [(n)-[r]-() WHERE r.declaredAs IS NOT NULL OR type(r) IN ['SUPERSEDES', 'PLANNED_AS']
              OR type(r) IN $inputs AND r.inferredBy IS NULL AND endNode(r) = n
@@ -146,7 +148,8 @@ def remove_some_of_all(tx: Write) -> int | None:
     ((seen, removed),) = tx.column(
         """
         MATCH (n:KgNode) WHERE NOT n:KgStore WITH n LIMIT $limit WITH collect(n) AS nodes
-        CALL (nodes) { UNWIND nodes AS n MATCH (n)-[r]-() WITH DISTINCT r LIMIT 5 * $limit DELETE r }
+        CALL (nodes) { UNWIND nodes AS n MATCH (n)-[r]-()
+                       WITH DISTINCT r LIMIT 5 * $limit DELETE r }
         WITH nodes, [n IN nodes WHERE NOT (n)--()] AS bare
         FOREACH (n IN bare | DELETE n) RETURN [size(nodes), size(bare)]
         """,

@@ -109,7 +109,8 @@ RETURN s.uid AS uid, s.caption AS caption, {_RECORD} AS current,
     AND CASE type(r) WHEN 'RESULT_OF' THEN n:MarketRun ELSE n:TimeSeries OR n:Timeline END
     AND NOT (fixed AND type(r) = 'HAS_SERIES' AND coalesce('kept' IN r.declaredAs, true))
     | [type(r), r.role, n.uid, {in_micros("r.from")}, {in_micros("r.to")}, r.declaredAs]] AS inputs,
-  [(s)-[:HAS_REFERENCE]->(r) WHERE r.slot IN keys($slots) | [$slots[r.slot], r.role, r.uid]] AS waiting
+  [(s)-[:HAS_REFERENCE]->(r) WHERE r.slot IN keys($slots)
+    | [$slots[r.slot], r.role, r.uid]] AS waiting
 """
 _SLOTS = {
     "DerivedFrom": "DERIVED_FROM",

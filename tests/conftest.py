@@ -6,13 +6,14 @@ import os
 import secrets
 from pathlib import Path
 
+import other_neo4j
 import pytest
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
 from kg import KnowledgeBase
 from kg.cli import app
-from kg.server import LocalServer
+from kg.server import LocalServer, config
 
 IMAGE = "neo4j:5.26.30-community"
 
@@ -20,6 +21,16 @@ settings.register_profile(
     "kg", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("kg")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With KG_NO_SKIPS, a test fails if it needs a tool or the corpus that is not there."""
+    report = yield
+    is_lacking = report.skipped and "skipif" not in report.keywords  # that marks other platforms
+    if is_lacking and os.environ.get("KG_NO_SKIPS"):
+        report.outcome, report.longrepr = "failed", report.longrepr[2]
+    return report
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -56,8 +67,15 @@ def local_server(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def neo4j(request):
-    """The NEO4J_* variables of the test server: a container if Docker answers, else local."""
+def neo4j(request, tmp_path_factory):
+    """The NEO4J_* variables of the test server: a container if Docker answers, else local.
+
+    KG_TEST_NEO4J asks for another version of Neo4j.
+    """
+    if version := os.environ.get("KG_TEST_NEO4J"):
+        with other_neo4j.running(version, tmp_path_factory.mktemp("neo4j")) as variables:
+            yield variables
+        return
     if not docker_answers():
         address = request.getfixturevalue("local_server").start()
         yield {"NEO4J_URI": address.bolt, "NEO4J_PASSWORD": address.password}
@@ -66,7 +84,8 @@ def neo4j(request):
 
     password = secrets.token_hex(16)
     container = Neo4jContainer(IMAGE, password=password)
-    container.with_env("NEO4J_dbms_usage__report_enabled", "false")
+    for setting, value in (config.PRIVACY | {"server.memory.heap.max_size": "2g"}).items():
+        container.with_env("NEO4J_" + setting.replace("_", "__").replace(".", "_"), value)
     container.ports = {container.port: ("127.0.0.1", None)}
     with container:
         yield {"NEO4J_URI": container.get_connection_url(), "NEO4J_PASSWORD": password}

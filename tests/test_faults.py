@@ -15,7 +15,10 @@ from snapshots import snapshot
 from kg import KnowledgeBase
 from kg.server import LocalServer
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+pytestmark = [
+    pytest.mark.servers,
+    pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"),
+]
 
 FILES, BIDS = 90, 40
 

@@ -16,7 +16,7 @@ STORED = Path(__file__).parent / "format_1"
 METER = "Fjordland actual measurements: Tindevik"
 
 
-@pytest.fixture(params=["database.kgbackup", "export.ttl"])
+@pytest.fixture(params=[pytest.param("database.kgbackup", marks=pytest.mark.servers), "export.ttl"])
 def stored(request, tmp_path):
     if request.param == "export.ttl":
         base = request.getfixturevalue("kb")

@@ -1,6 +1,10 @@
 """Look-ups do the same work however large the graph is. Neo4j's own profiles say so."""
 
-from datetime import timedelta
+import json
+from datetime import datetime, timedelta
+from heapq import nlargest
+from itertools import count
+from operator import itemgetter
 
 import pytest
 from documents import MIDNIGHT, document, period, prices
@@ -17,6 +21,9 @@ QUESTIONS = {
     "a REF by the start of a uid": lambda kb: kb.show(kb.show("mine")["uid"][:8]),
     "lineage": lambda kb: kb.lineage("mine"),
     "impact": lambda kb: kb.impact("day-20"),
+    "find by mRID": lambda kb: kb.find(where={"mRID": "day-20"}),
+    "find in a class by mRID": lambda kb: kb.find(class_="TimeSeries", where={"mRID": "day-20"}),
+    "a frame of one day": lambda kb: kb.frame("Belgium day-ahead prices", **DAY).size,
 }
 
 
@@ -26,18 +33,36 @@ def operators(plan):
         yield from operators(child)
 
 
+class Fetched(list):
+    """The records of a query that has run, which a write may do only once."""
+
+    def __init__(self, records, keys):
+        super().__init__(records)
+        self.keys, self.consume = lambda: keys, lambda: None
+
+
 def profiles(kb, question):
     """The operators of every query that a question sends."""
     found, real = [], Transaction._result
 
     def profiling(tx, query, parameters):
-        found.extend(operators(real(tx, f"PROFILE {query}", parameters).consume().profile))
-        return real(tx, query, parameters)
+        records, summary, keys = real(tx, f"PROFILE {query}", parameters).to_eager_result()
+        found.extend(step | {"query": query} for step in operators(summary.profile))
+        return Fetched(records, keys)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Transaction, "_result", profiling)
         assert question(kb)
     return found
+
+
+def hits(steps):
+    return sum(step.get("dbHits", 0) for step in steps)
+
+
+def dearest(steps):
+    """To show in a failure."""
+    return [(step["dbHits"], step["query"]) for step in nlargest(3, steps, itemgetter("dbHits"))]
 
 
 @pytest.fixture(scope="module")
@@ -62,9 +87,84 @@ def work(module_kb, tmp_path_factory):
 def test_no_scan_grows_with_the_graph(work, name):
     small, large = (measured[name] for measured in work)
     assert [step["operatorType"] for step in small + large if "Scan" in step["operatorType"]] == []
-    assert sum(step.get("dbHits", 0) for step in large) <= 1.2 * sum(
-        step.get("dbHits", 0) for step in small
-    )
+    assert hits(large) <= 1.2 * hits(small), dearest(large)
+
+
+def day(number):
+    return MIDNIGHT + timedelta(days=number)
+
+
+def daily_file(write, number, price=1, revision=1):
+    content = document(prices(period([price], day(number))), mRID=number, revision=revision)
+    return write(f"days/{number}-{revision}.xml", content)
+
+
+def result(number):
+    read = {"ref": "Belgium day-ahead prices", "from": day(number), "to": day(number + 1)}
+    values = {"start": day(number), "resolution": "PT1H", "values": [number]}
+    return {"mRID": f"result-{number}", "Period": values, "DerivedFrom": [read]}
+
+
+def assert_same_work(small, large):
+    grown = {
+        name: (hits(small[name]), hits(steps), dearest(steps))
+        for name, steps in large.items()
+        if hits(steps) > 2 * hits(small[name])
+    }
+    assert grown == {}
+
+
+def test_a_hundred_times_the_files_and_results_cost_no_more(kb, write):
+    correction = daily_file(write, 1, price=2, revision=2)
+    work = {
+        "load": lambda kb: kb.load(correction),
+        "stale": lambda kb: kb.stale(),
+        "stale-results": lambda kb: kb.query("stale-results"),
+        "lineage": lambda kb: kb.lineage("result-1"),
+        "unload": lambda kb: kb.unload(correction),
+        "unload the first file": lambda kb: kb.unload("0-1.xml"),
+        "load it again": lambda kb: kb.load(daily_file(write, 0)),
+        "edit": lambda kb: kb.add("Series", **result(2)),
+    }
+    measured = []
+    for days in (range(5), range(5, 500)):
+        results = json.dumps({"Series": list(map(result, days))}, default=datetime.isoformat)
+        kb.load(*(daily_file(write, n) for n in days), write(f"{days.stop}.json", results))
+        measured.append({name: profiles(kb, each) for name, each in work.items()})
+    assert_same_work(*measured)
+
+
+def test_an_objects_past_does_not_make_an_edit_cost_more(kb):
+    def edit(kb):
+        values = {"start": MIDNIGHT, "resolution": "PT1H", "values": [next(numbers)]}
+        return kb.add("Series", mRID="edited", Period=values, DerivedFrom="input")
+
+    numbers, measured = count(), []
+    kb.add("Series", mRID="input")
+    work = {
+        "edit": edit,
+        "lineage": lambda kb: kb.lineage("edited"),
+        "values": lambda kb: kb.values("edited"),
+    }
+    for edits in (2, 100):
+        for _ in range(edits):
+            edit(kb)
+        measured.append({name: profiles(kb, each) for name, each in work.items()})
+    assert_same_work(*measured)
+
+
+def test_values_and_history_are_linear_in_revisions(kb, write):
+    measured = []
+    for revisions in (range(1, 11), range(11, 101)):
+        kb.load(*(daily_file(write, 0, revision, revision) for revision in revisions))
+        asked = (kb.values, kb.history)
+        measured.append(
+            [
+                hits(profiles(kb, lambda _, ask=ask: ask("Belgium day-ahead prices")))
+                for ask in asked
+            ]
+        )
+    assert all(large <= 11 * small for small, large in zip(*measured, strict=True)), measured
 
 
 def test_plans_made_for_an_empty_database_do_not_scan(module_kb):

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple, TypedDict, TypeGuard
@@ -14,7 +14,7 @@ from kg.model.properties import Attribute, Code, Enum, Instant
 from kg.model.schema import CLASSES, CORE_CLASSES, Class, class_of, slot_for, stored_attributes
 from kg.series.spans import ALL_TIME, NOW
 from kg.series.times import iso
-from kg.store import stated
+from kg.store import progress, stated
 from kg.store.connection import Row, Transaction
 
 
@@ -61,11 +61,8 @@ class Finding(NamedTuple):
 
 
 def validate(tx: Transaction) -> list[Fault]:
-    checks = (_attributes, _associations, _reserve_requirements, _cycles, _references, _conflicts)
     rows = []
-    for (labels, uid, mrid, name), severity, rule, message in (
-        f for check in checks for f in check(tx)
-    ):
+    for (labels, uid, mrid, name), severity, rule, message in _findings(tx):
         subject = f"{class_of(labels).__name__} {name or ''}".strip()
         rows.append(
             Fault(severity=severity, rule=rule, uid=uid, mRID=mrid, message=f"{subject}: {message}")
@@ -73,11 +70,21 @@ def validate(tx: Transaction) -> list[Fault]:
     return sorted(rows, key=lambda row: (row["severity"], row["rule"], row["message"]))
 
 
+def _findings(tx: Transaction) -> Iterator[Finding]:
+    checks = (_associations, _reserve_requirements, _cycles, _references, _conflicts)
+    (nodes,) = tx.column("MATCH (n:KgNode) RETURN count(n)")
+    with progress.bar("Validating") as report:  # the attributes take about half of the time
+        yield from _attributes(tx, lambda done: report(min(done / (nodes + 1), 1) / 2))
+        for done, check in enumerate(checks):
+            report((1 + done / len(checks)) / 2)
+            yield from check(tx)
+
+
 def _severity(cls: Class) -> str:
     return "error" if set(cls.inherited_labels()) & set(CORE_CLASSES) else "warning"
 
 
-def _attributes(tx: Transaction) -> Iterator[Finding]:
+def _attributes(tx: Transaction, report: Callable[[int], None]) -> Iterator[Finding]:
     query = f"""
         MATCH (n) WHERE n:KgNode AND NOT n:KgInternal OR (n:IdentifiedObject OR n.mRID IS NOT NULL)
           AND any(l IN labels(n) WHERE l IN $classes)
@@ -85,7 +92,9 @@ def _attributes(tx: Transaction) -> Iterator[Finding]:
           | [key, CASE WHEN key = 'positions' AND n[key] IS :: LIST<ANY>
                   THEN n[key][..1] ELSE n[key] END]] AS properties"""
     columns = r"(?s).*\.(values|positions|texts)|knownTimes|blanks|hiddenSpans"
-    for row in tx.stream(query, classes=list(CLASSES), columns=columns):
+    for done, row in enumerate(tx.stream(query, classes=list(CLASSES), columns=columns)):
+        if done % 1000 == 0:
+            report(done)
         who, properties = row["who"], dict(row["properties"])
         cls = class_of(who[0])
         missing = [label for label in cls.inherited_labels() if label not in who[0]]

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 from kg import model
@@ -14,6 +13,7 @@ from kg.model.schema import CORE_CLASSES, Class, class_of, concluded_attributes
 from kg.readers import portable
 from kg.readers.rdf import names
 from kg.readers.records import Properties
+from kg.store import progress
 from kg.store.connection import Row, Transaction
 
 log = logging.getLogger("kg")
@@ -21,7 +21,7 @@ log = logging.getLogger("kg")
 _SHOWN_FAULTS = 5
 _NODES_PER_QUERY = 500
 _NODE = """
-MATCH (n:KgNode {uid: row})
+UNWIND $uids AS uid MATCH (n:KgNode {uid: uid})
 RETURN labels(n) AS labels, properties(n) AS properties,
        [(n)-[r]->(m:KgNode) WHERE NOT m:KgStore AND m.uid IS NOT NULL
         | [type(r), properties(r), labels(m), m.uid, m.mRID, m.caption,
@@ -58,9 +58,13 @@ class Entry(NamedTuple):
 
 def entries(tx: Transaction, bundle: Bundle | None) -> Iterator[Entry]:
     reader = _Reader(set(tx.column(_SHARED_UUIDS)), bundle)
-    uids = iter(_in_order(tx, bundle))
-    while batch := list(islice(uids, _NODES_PER_QUERY)):
-        yield from sorted(map(reader.entry, tx.each(_NODE, batch)), key=_order_of)
+    uids = _in_order(tx, bundle)
+    with progress.bar("Exporting") as report:
+        for done in range(0, len(uids), _NODES_PER_QUERY):
+            report(done / len(uids))
+            yield from map(
+                reader.entry, tx.stream(_NODE, uids=uids[done : done + _NODES_PER_QUERY])
+            )
     for fault in reader.faults[:_SHOWN_FAULTS]:
         log.warning("%s", fault)
     if more := len(reader.faults[_SHOWN_FAULTS:]):
@@ -73,10 +77,6 @@ def _rank(cls: Class) -> tuple[bool, bool, str]:
         cls, model.DataSet | model.ChangeSetMember | model.Reference | KgInternal
     )
     return cls.__name__ not in CORE_CLASSES, is_bookkeeping, cls.__name__
-
-
-def _order_of(entry: Entry) -> tuple[object, ...]:
-    return _rank(entry.node.cls), entry.node.uid
 
 
 def _in_order(tx: Transaction, bundle: Bundle | None) -> list[str]:

@@ -87,6 +87,6 @@ class KgStore(KgNode):
     """The one node that records the database's format version. Writers lock it in turn."""
 
     formatVersion = Integer(extension=True)
-    linkCounts = ListOf(Integer(), internal=True)
+    linkCount = Integer(internal=True)
     steps = ListOf(Text(), internal=True)
     cursor = Text(internal=True)

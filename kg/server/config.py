@@ -106,8 +106,6 @@ def _browser(ports: Ports) -> dict[str, str]:
 
 def _storage(memory: int) -> dict[str, str]:
     return {
-        # A file is one transaction. The estimate that this limit goes by refuses files that fit.
-        "dbms.memory.transaction.total.max": "0",
         # Pages are allocated as they are used, so a small graph does not pay for this.
         "server.memory.pagecache.size": f"{min(memory // 8 >> 20, 4096)}m",
         "internal.dbms.dump_diagnostics": "false",  # a long report at each start

@@ -15,7 +15,7 @@ from neo4j.time import Duration
 from kg.errors import DatabaseError, KgError
 from kg.model.properties import native
 from kg.model.schema import class_of
-from kg.store.settings import Settings, check_version, explained
+from kg.store.settings import OLDEST_NEO4J, Settings, Version, checked_version, explained
 
 log = logging.getLogger("kg")
 
@@ -26,8 +26,10 @@ _ROWS_PER_QUERY = 10_000
 
 
 class Transaction:
-    def __init__(self, tx: neo4j.ManagedTransaction | neo4j.Transaction) -> None:
-        self._tx = tx
+    def __init__(self, tx: neo4j.ManagedTransaction | neo4j.Transaction, server: Version) -> None:
+        self._tx, self.server = tx, server
+        self.has_dynamic_names = server >= (5, 26)
+        """A label, a type or a property's name can come from a value."""
         self.notices: list[tuple[int, str]] = []
         self.in_use = True
         """False in a database that kg has never written to, which lacks its indexes."""
@@ -85,7 +87,7 @@ class Database:
     """One Neo4j database. Transactions are routed, retried, and see this object's own writes."""
 
     def __init__(self, settings: Settings) -> None:
-        self.settings = settings
+        self.settings, self.version = settings, OLDEST_NEO4J
         if "@" in settings.uri:
             raise DatabaseError("NEO4J_URI holds a login; use NEO4J_USERNAME and NEO4J_PASSWORD")
         auth = (settings.username, settings.password) if settings.password else None
@@ -119,7 +121,7 @@ class Database:
                 agent = session.run("RETURN 1").consume().server.agent or ""
             except ValueError as error:  # how the driver reports a host name that is unknown
                 raise faults.ServiceUnavailable(str(error)) from None
-        check_version(agent, self.settings.uri)
+        self.version = checked_version(agent, self.settings.uri)
 
     def read(self, work: Callable[[Transaction], T]) -> T:
         return self._run(work, neo4j.READ_ACCESS)
@@ -131,7 +133,7 @@ class Database:
     def write_apart(self, work: Callable[[Transaction], T]) -> T:
         """The same, even beside a transaction of the user's."""
         with self.session() as session:
-            return session.execute_write(lambda raw: work(Transaction(raw)))
+            return session.execute_write(lambda raw: work(Transaction(raw, self.version)))
 
     def read_undisturbed(self, work: Callable[[Transaction], T]) -> T:
         """Raises DisturbedError if anything was committed meanwhile, as `work` may have seen half.
@@ -143,7 +145,7 @@ class Database:
 
     def _run(self, work: Callable[[Transaction], T], mode: str, undisturbed: bool = False) -> T:
         def attempt(raw: neo4j.ManagedTransaction | neo4j.Transaction) -> tuple[T, Transaction]:
-            tx = Transaction(raw)
+            tx = Transaction(raw, self.version)
             return work(tx), tx
 
         if joined := self.users_transaction():
@@ -173,7 +175,7 @@ class Database:
     def open_transaction(self) -> Iterator[Transaction]:
         """One that is not retried and has no time limit. It commits at the end of the block."""
         with self.session() as session, session.begin_transaction(timeout=0) as raw:
-            yield Transaction(raw)
+            yield Transaction(raw, self.version)
 
     @contextmanager
     def session(self, mode: str = neo4j.WRITE_ACCESS) -> Iterator[neo4j.Session]:

@@ -57,24 +57,17 @@ _SCHEMA = {
 }
 
 
-_COUNTED = (
-    *("DERIVED_FROM", "USED", "HAS_SERIES", "RESULT_OF", "HAS_PERIOD"),
-    *("ON_TIMELINE", "IN_DOCUMENT", "SUPERSEDES", "PLANNED_AS", "SAME_AS"),
-)
-# Neo4j keeps these counts, so they cost nothing. They tell when others have made or cut links.
-_COUNTS = (
-    "\n".join(
-        f"CALL () {{ MATCH (:KgNode)-[r:{type}]->() RETURN count(r) AS {type} }}"
-        for type in _COUNTED
-    )
-    + f"\nWITH *, [{', '.join(_COUNTED)}] AS counts"
-)
-_STATE = f"""
-{_COUNTS}
+# Neo4j keeps this count, so it costs nothing. It tells when others have made or cut links.
+_COUNT = """
+MATCH (:KgNode)-[r:DERIVED_FROM|USED|HAS_SERIES|RESULT_OF|HAS_PERIOD
+                  |ON_TIMELINE|IN_DOCUMENT|SUPERSEDES|PLANNED_AS|SAME_AS]->()
+WITH count(r) AS links"""
+_STATE = f"""{_COUNT}
+OPTIONAL MATCH (store:KgNode) WHERE store.uid IN $uids
 RETURN store.formatVersion AS version, coalesce(store.steps, []) AS steps, store.cursor AS cursor,
-       store.linkCounts <> counts AS bypassed, datetime.realtime() AS now,
+       store.linkCount <> links AS bypassed, datetime.realtime() AS now,
        COLLECT {{ MATCH (file:InstanceSet {{unfinished: true}}) RETURN file.uid }} AS unfinished
-"""
+ORDER BY version DESC LIMIT 1"""
 
 
 class State(NamedTuple):
@@ -100,15 +93,7 @@ def state(tx: Transaction) -> State:
 
 
 def unchecked_state(tx: Transaction) -> State:
-    (row,) = tx.run(
-        f"""
-        OPTIONAL MATCH (own:KgNode {{uid: $uid}})
-        OPTIONAL MATCH (other:KgNode {{uid: $first}})
-        WITH coalesce(own, other) AS store {_STATE}""",
-        uid=STORE_UID,
-        first=_FIRST_UID,
-    )
-    return State(**row)
+    return State(**tx.run(_STATE, uids=[STORE_UID, _FIRST_UID])[0])
 
 
 def lock(tx: Transaction, database: Database) -> State:
@@ -128,7 +113,7 @@ def lock(tx: Transaction, database: Database) -> State:
 
 def note_counts(tx: Transaction) -> None:
     tx.run(
-        f"MATCH (store:KgNode {{uid: $uid}}) {_COUNTS} SET store.linkCounts = counts", uid=STORE_UID
+        f"{_COUNT} MATCH (store:KgNode {{uid: $uid}}) SET store.linkCount = links", uid=STORE_UID
     )
 
 

@@ -2,17 +2,23 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from kg.model import Period
 from kg.model.properties import Instant
-from kg.model.schema import Class, labels_of
-from kg.readers.records import Edge, Node
+from kg.model.schema import labels_of
+from kg.readers.records import Edge, Node, Properties
 from kg.series.spans import Integers
 from kg.store.connection import Transaction, quoted
+
+T = TypeVar("T")
+K = TypeVar("K")
+
+_FEW = 100
+_COUNT_UP = " FOREACH (key IN keys(row[2]) | SET n[key] = range(1, row[2][key]))"
 
 Ids = dict[str, str]
 """Neo4j's element ids by uid. They hold within one transaction, and save an index seek."""
@@ -23,25 +29,42 @@ def find_ids(tx: Transaction, uids: Iterable[str]) -> Ids:
     return {uid: id for batch in tx.each(query, list(uids)) for uid, id in batch["ids"]}
 
 
+def _grouped(tx: Transaction, items: Iterable[T], key: Callable[[T], K]) -> dict[K | None, list[T]]:
+    """Small groups go together under None, as a query for each would take long to plan."""
+    groups: dict[K | None, list[T]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    for name in [name for name in groups if tx.has_dynamic_names and len(groups[name]) < _FEW]:
+        groups[None] += groups.pop(name)
+    return groups
+
+
 def create_nodes(tx: Transaction, nodes: Iterable[Node]) -> Ids:
-    by_class: dict[Class, list[Node]] = defaultdict(list)
-    for node in nodes:
-        by_class[node.cls].append(node)
     ids: Ids = {}
-    for cls, group in by_class.items():
-        times = [slot for slot, kind in cls.attributes().items() if isinstance(kind, Instant)]
-        query = f"""
-            CREATE (n{labels_of(cls)}) SET n = row[0]
-            {"".join(f", n.{slot} = datetime(row[1][{i}])" for i, slot in enumerate(times))}
-            {"FOREACH (key IN keys(row[2]) | SET n[key] = range(1, row[2][key]))" * (cls is Period)}
-            RETURN collect(elementId(n)) AS ids"""
-        batches = tx.each(query, [_packed(node, times) for node in group])
+    for cls, group in _grouped(tx, nodes, lambda node: node.cls).items():
+        if cls is None:
+            query = "CREATE (n:$(row[0])) SET n = row[1]"
+            rows = [[labels_of(node.cls).split(":")[1:], _plain(node)] for node in group]
+        else:
+            times = [slot for slot, kind in cls.attributes().items() if isinstance(kind, Instant)]
+            query = f"CREATE (n{labels_of(cls)}) SET n = row[0]"
+            query += "".join(f", n.{slot} = datetime(row[1][{i}])" for i, slot in enumerate(times))
+            query += _COUNT_UP if (counted := cls is Period and tx.has_dynamic_names) else ""
+            rows = [_packed(node, times, counted) for node in group]
+        batches = tx.each(f"{query} RETURN collect(elementId(n)) AS ids", rows)
         created = (id for batch in batches for id in batch["ids"])
         ids.update(zip((node.uid for node in group), created, strict=True))
     return ids
 
 
-def _packed(node: Node, slots: list[str]) -> list[Any]:
+def _plain(node: Node) -> Properties:
+    return {"uid": node.uid} | {
+        key: value.tolist() if isinstance(value, array | np.ndarray) else value
+        for key, value in node.properties.items()
+    }
+
+
+def _packed(node: Node, slots: list[str], counted: bool) -> list[Any]:
     """Properties, then what is quicker sent otherwise: times as text, 1..n positions as n."""
     properties = {**node.properties, "uid": node.uid}
     times = [time.isoformat() if (time := properties.pop(slot, None)) else None for slot in slots]
@@ -49,7 +72,7 @@ def _packed(node: Node, slots: list[str]) -> list[Any]:
     for key, value in node.properties.items() if node.cls is Period else ():
         if not isinstance(value, array | np.ndarray):
             continue
-        if key.endswith("positions") and _counts_up(np.asarray(value)):
+        if counted and key.endswith("positions") and _counts_up(np.asarray(value)):
             counts[key] = len(properties.pop(key))
         else:
             properties[key] = value.tolist()
@@ -61,17 +84,14 @@ def _counts_up(numbers: Integers) -> bool:
 
 
 def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:
-    by_type: dict[str, list[list[object]]] = defaultdict(list)
-    for edge in edges:
-        by_type[edge.type].append([ids[edge.start], ids[edge.end], edge.properties])
-    for type, rows in by_type.items():
+    for type, group in _grouped(tx, edges, lambda edge: edge.type).items():
         tx.each(
             f"""
             MATCH (a) WHERE elementId(a) = row[0]
             MATCH (b) WHERE elementId(b) = row[1]
-            CREATE (a)-[r:{quoted(type)}]->(b) SET r = row[2]
+            CREATE (a)-[r:{quoted(type) if type else "$(row[3])"}]->(b) SET r = row[2]
             """,
-            rows,
+            ([ids[e.start], ids[e.end], e.properties, None if type else e.type] for e in group),
         )
 
 

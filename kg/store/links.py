@@ -15,7 +15,7 @@ from kg.model.identity import canonical_id, make_uid
 from kg.model.schema import CLASSES, SUPPORT_TYPES
 from kg.readers.records import Claim, Edge, Link, Node, Place, present
 from kg.store import graph, lookup, master, targets, versions
-from kg.store.connection import Transaction, quoted
+from kg.store.connection import Transaction
 from kg.store.objects import Object
 from kg.store.replay import RESTATING
 from kg.store.targets import Wish
@@ -137,26 +137,24 @@ def _withdraw_others(
 
 
 def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) -> None:
-    by_type = defaultdict(list)
-    for ((start, type, end), link), ids in edges.items():
+    rows = []
+    for (ends, link), ids in edges.items():
         times = [text and datetime.fromisoformat(text) for text in (link.since, link.until)]
-        by_type[type].append({"start": start, "end": end, "own": [link.role, *times], "ids": ids})
-    for type, rows in by_type.items():
-        tx.each(
-            f"""
-            MATCH (a:KgNode {{uid: row.start}}), (b:KgNode {{uid: row.end}})
-            WITH a, b, row, head([(a)-[r:{quoted(type)}]->(b)
-              WHERE r.inferredBy IS NULL AND r.read IS NULL
-                AND [each IN [r.role, r.from, r.to] | coalesce(each, '')]
-                  = [each IN row.own | coalesce(each, '')] | r]) AS old
-            SET old.declaredAs = coalesce(old.declaredAs, [$kept]) + row.ids
-            WITH a, b, row WHERE old IS NULL
-            CREATE (a)-[:{quoted(type)}
-              {{role: row.own[0], from: row.own[1], to: row.own[2], declaredAs: row.ids}}]->(b)
-            """,
-            rows,
-            kept=KEPT,
-        )
+        own = {"role": link.role, "from": times[0], "to": times[1], "declaredAs": ids}
+        rows.append([*ends, present(own)])
+    missing = tx.each(
+        """
+        MATCH (a:KgNode {uid: row[0]}), (b:KgNode {uid: row[2]})
+        WITH row, head([(a)-[r]->(b) WHERE type(r) = row[1] AND r.inferredBy IS NULL
+          AND r.read IS NULL AND all(key IN ['role', 'from', 'to']
+            WHERE coalesce(r[key], '') = coalesce(row[3][key], '')) | r]) AS old
+        SET old.declaredAs = coalesce(old.declaredAs, [$kept]) + row[3].declaredAs
+        WITH row WHERE old IS NULL RETURN row
+        """,
+        rows,
+        kept=KEPT,
+    )
+    graph.create_edges_by_uid(tx, [Edge(*each["row"]) for each in missing])
 
 
 def _replace_references(tx: Transaction, uids: Iterable[str], waiting: Mapping[str, Link]) -> None:

@@ -9,7 +9,8 @@ from neo4j import exceptions as faults
 
 from kg.errors import DatabaseError, KgError
 
-OLDEST_NEO4J = 5, 23
+Version = tuple[int, int]
+OLDEST_NEO4J: Version = 5, 23
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,16 @@ class Settings:
         return cls(**stated) if "uri" in stated else None
 
 
-def check_version(agent: str, uri: str) -> None:
+def checked_version(agent: str, uri: str) -> Version:
     """`agent` is what a server calls itself, such as `Neo4j/5.26.30`."""
     found = re.search(r"(\d+)\.(\d+)", agent)
-    if found and (int(found[1]), int(found[2])) < OLDEST_NEO4J:
+    version = (int(found[1]), int(found[2])) if found else OLDEST_NEO4J
+    if found and version < OLDEST_NEO4J:
         raise DatabaseError(
             f"the server at {uri} is Neo4j {found[0]}, and kg needs "
             f"{OLDEST_NEO4J[0]}.{OLDEST_NEO4J[1]} or later; upgrade it"
         )
+    return version
 
 
 def explained(error: Exception, settings: Settings) -> KgError:

@@ -11,7 +11,7 @@ TICK = timedelta(microseconds=1)
 
 class Write(Transaction):
     def __init__(self, tx: Transaction, now: datetime) -> None:
-        super().__init__(tx._tx)
+        super().__init__(tx._tx, tx.server)
         self.notices = tx.notices
         self.now = now
         self.disturbed: dict[str, list[Span]] = defaultdict(list)

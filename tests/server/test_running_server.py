@@ -25,6 +25,7 @@ logging.basicConfig(level="INFO")
 server = LocalServer(pathlib.Path(sys.argv[1]))
 print(server.start().bolt, server.status()["pid"])
 """
+pytestmark = pytest.mark.servers
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and permissions")
 
 
@@ -70,7 +71,7 @@ def port_of(url):
 @pytest.fixture(scope="module")
 def race(tmp_path_factory):
     """Two first commands at once, after one that was killed, with the usual port busy."""
-    server = LocalServer(tmp_path_factory.mktemp("server") / "my kg")
+    server = LocalServer(tmp_path_factory.mktemp("server") / "Bjørn's kg")
     try:
         with first_command(server) as killed:
             orphan = java_of(killed)

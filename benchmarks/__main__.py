@@ -8,11 +8,16 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import asking, loading
+from benchmarks import asking, loading, working
 from benchmarks.bench import Bench
 
 BENCHMARKS = {
     "help": asking.help_text,
+    "demo": working.demo,
+    "frame": working.frame,
+    "to_pandas": working.to_pandas,
+    "jobs": working.jobs,
+    "whole": loading.whole_graph,
     "prices": loading.prices,
     "small": loading.small_documents,
     "scaling": loading.scaling,

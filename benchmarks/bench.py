@@ -1,15 +1,21 @@
 """The server, the clock and the memory gauge that all benchmarks use."""
 
+import io
 import os
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
 from benchmarks import inputs
 from kg import KnowledgeBase
+from kg.server import LocalServer
 
 # The high-water mark starts afresh at exec, which ru_maxrss does not.
 _KG = """
@@ -18,6 +24,10 @@ from kg.cli import main
 atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
 main()
 """
+
+
+_RELEASE = "b233fe8"
+"""The commit that released format 1, which some figures are compared with."""
 
 
 class Figure(NamedTuple):
@@ -61,20 +71,58 @@ class Bench:
             self.kb.load(inputs.year_of_prices(self.folder / "warm-prices"))
         self.kb.unload(all=True)
 
+    def restart(self, heap: str | None = None) -> None:
+        """An empty database on a server that has just started."""
+        self.kb.unload(all=True)
+        self.kb.close()
+        self.kb.server.stop()
+        os.environ.update({"KG_HEAP": heap} if heap else {})
+        self.kb, self._warm = KnowledgeBase(home=self.home), False
+        os.environ.pop("KG_HEAP", None)
+
+    @cached_property
+    def released(self) -> Path:
+        """A folder with the source of the earlier release."""
+        archive = ["git", "-C", str(Path(__file__).parents[1]), "archive", _RELEASE, "kg", "cypher"]
+        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(archive))) as source:
+            source.extractall(self.folder / "released", filter="data")
+        subprocess.run([sys.executable, "-m", "compileall", "-q", self.folder / "released"])
+        return self.folder / "released"
+
+    def python(self, code: str, *arguments: object, home: Path, released: bool = False) -> str:
+        """Run code in a process of its own, and return the last word that it prints."""
+        environment = {name: value for name, value in os.environ.items() if "NEO4J" not in name}
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed kg has its bytecode
+        done = subprocess.run(
+            [sys.executable, "-c", code, *map(str, arguments)],
+            cwd=self.released if released else None,
+            env=environment | {"KG_HOME": str(home)},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        return done.stdout.split()[-1]
+
+    def command(self, *arguments: object, home: Path | None = None, released: bool = False) -> Load:
+        """The time and the peak memory of a whole kg process."""
+        start = time.perf_counter()
+        kilobytes = self.python(_KG, *arguments, home=home or self.home, released=released)
+        return Load(time.perf_counter() - start, int(kilobytes) * 1024 / 1e6)
+
+    @contextmanager
+    def other_home(self) -> Iterator[Path]:
+        """The folder of another knowledge base, whose server is stopped afterwards."""
+        home = Path(tempfile.mkdtemp(dir=self.folder))
+        try:
+            yield home
+        finally:
+            LocalServer(home).stop()
+
     def load(self, path: Path) -> Load:
         """The whole `kg load` process, into an empty database."""
         self.empty()
-        environment = {name: value for name, value in os.environ.items() if "NEO4J" not in name}
-        environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed kg has its bytecode
-        command = [sys.executable, "-c", _KG, "load", str(path)]
-        start = time.perf_counter()
-        done = subprocess.run(
-            command, env=environment | {"KG_HOME": str(self.home)}, capture_output=True, text=True
-        )
-        seconds = time.perf_counter() - start
-        if done.returncode:
-            raise RuntimeError(done.stderr)
-        return Load(seconds, int(done.stdout.split()[-1]) * 1024 / 1e6)
+        return self.command("load", path)
 
     def median_load(self, path: Path) -> Load:
         return sorted(self.load(path) for _ in range(3))[1]

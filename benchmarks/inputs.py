@@ -31,7 +31,13 @@ def _period(start: datetime, points: list[str], name: str = "Period") -> str:
 
 
 def _write(
-    path: Path, root: str, content: Iterable[str], sender: str, receiver: str, **header: object
+    path: Path,
+    root: str,
+    content: Iterable[str],
+    sender: str,
+    receiver: str,
+    version: int = 0,
+    **header: object,
 ) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     parties = _elements(
@@ -39,7 +45,7 @@ def _write(
         sender_MarketParticipant__marketRole__type="A46",
         receiver_MarketParticipant__mRID=receiver,
         receiver_MarketParticipant__marketRole__type="A34",
-        createdDateTime="2025-01-01T12:00:00Z",
+        createdDateTime=f"2025-01-01T12:{version:02}:00Z",
     )
     with path.open("w", encoding="utf-8") as file:
         file.write(f'<{root}_MarketDocument xmlns="{_NAMESPACE}">\n{_elements(**header)}{parties}')
@@ -47,8 +53,8 @@ def _write(
         file.write(f"</{root}_MarketDocument>\n")
 
 
-def _prices(zone: str, day: int, steps: int = 96) -> str:
-    rng = random.Random(f"{zone}{day}")
+def _prices(zone: str, day: int, steps: int = 96, version: int = 0) -> str:
+    rng = random.Random(f"{zone}{day}{version}")
     points = [f"<price.amount>{rng.uniform(-20, 300):.2f}</price.amount>" for _ in range(steps)]
     facts = _elements(
         mRID=day + 1,
@@ -64,14 +70,15 @@ def _prices(zone: str, day: int, steps: int = 96) -> str:
     return f"<TimeSeries>\n{facts}{_period(FIRST_DAY + timedelta(days=day), points)}</TimeSeries>\n"
 
 
-def _price_document(path: Path, series: Iterable[str]) -> None:
+def _price_document(path: Path, series: Iterable[str], version: int = 0) -> None:
     _write(
         path,
         "Publication",
         series,
         "platform",
         "reader",
-        mRID=path.stem,
+        version,
+        mRID=f"{path.stem}-{version}",
         revisionNumber=1,
         type="A44",
     )
@@ -84,10 +91,12 @@ def year_of_prices(folder: Path) -> Path:
     return folder
 
 
-def daily_prices(folder: Path, days: int) -> Path:
-    """One document a day, all on one Timeline."""
+def daily_prices(folder: Path, days: int, version: int = 0) -> Path:
+    """One document a day, all on one Timeline. A later version has other prices."""
     for day in range(days):
-        _price_document(folder / f"{day:05}.xml", [_prices(ZONES[0], day)])
+        _price_document(
+            folder / f"{day:05}.xml", [_prices(ZONES[0], day, version=version)], version
+        )
     return folder
 
 

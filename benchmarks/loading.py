@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+import psutil
+
 from benchmarks import inputs
 from benchmarks.baselines import Graph
 from benchmarks.bench import Bench, Figure, timed
@@ -18,14 +20,16 @@ def prices(bench: Bench) -> Iterator[Figure]:
     from entsoe.parsers import parse_prices
 
     folder = inputs.year_of_prices(bench.folder / "year")
-    ours = bench.median_load(folder).seconds
+    bench.restart()
+    cold, warm = bench.command("load", folder).seconds, bench.median_load(folder).seconds
     texts = [path.read_text() for path in folder.iterdir()]
     with warnings.catch_warnings(action="ignore"):
         theirs = timed(lambda: [parse_prices(text) for text in texts])
-    measured = f"kg {ours:.1f} s; entsoe-py, parsing only, {theirs:.1f} s"
-    yield Figure(
-        "350,400 prices", measured, f"{theirs / ours:.1f}× as fast", "10×", theirs >= 10 * ours
-    )
+    for server, ours, target in (("that has just started", cold, 8), ("that is warm", warm, 16)):
+        work = f"350,400 prices, on a server {server}"
+        measured = f"kg {ours:.1f} s; entsoe-py, parsing only, {theirs:.1f} s"
+        result = f"{theirs / ours:.1f}× as fast"
+        yield Figure(work, measured, result, f"{target}×", theirs >= target * ours)
 
 
 def small_documents(bench: Bench) -> Iterator[Figure]:
@@ -75,7 +79,21 @@ def long_period(bench: Bench) -> Iterator[Figure]:
 
 def many_bids(bench: Bench) -> Iterator[Figure]:
     path = inputs.large_bids(bench.folder / "large.xml", 200)
-    yield _within_memory(bench, "A 200 MB document with 183,000 bids", path)
+    bench.restart(heap="512m")
+    seconds, megabytes = bench.command("load", path)
+    server = psutil.Process(bench.kb.server.status()["pid"]).memory_info().rss / 1e6
+    measured = f"{seconds:.0f} s; Neo4j with its page cache {server:.0f} MB"
+    work = "A 200 MB document with 183,000 bids, on a heap of 512 MB"
+    yield Figure(work, measured, f"kg {megabytes:.0f} MB", f"{_MEMORY} MB", megabytes < _MEMORY)
+    bench.restart()
+
+
+def whole_graph(bench: Bench) -> Iterator[Figure]:
+    bench.load(inputs.year_of_prices(bench.folder / "year"))
+    for command in (["export", bench.folder / "all.ttl"], ["validate"]):
+        seconds, megabytes = bench.command(*command)
+        work, result = f"`kg {command[0]}` of the 350,400 prices", f"{megabytes:.0f} MB"
+        yield Figure(work, f"{seconds:.1f} s", result, f"{_MEMORY} MB", megabytes < _MEMORY)
 
 
 def caiso(bench: Bench) -> Iterator[Figure]:

@@ -5,8 +5,12 @@ from itertools import pairwise
 
 import pytest
 from documents import MIDNIGHT, at, document, hour, numbers, outage, period, prices, the
+from hypothesis import assume, given
+from hypothesis import strategies as st
 
 from kg import KgError
+from kg.series import regular
+from kg.series.curves import Curve, Form
 
 
 @pytest.fixture
@@ -162,3 +166,24 @@ def test_values_become_a_dataframe(values_of):
     frame = values_of(period([1.5, 2])).to_pandas()
     assert frame["value"].sum() == 3.5
     assert str(frame["start"].dt.tz) == "UTC"
+
+
+@given(st.data())
+def test_many_curves_at_once_give_what_each_gives_alone(data):
+    def column():
+        positions = sorted(data.draw(st.sets(st.integers(-1, 8), min_size=1)))
+        stated = len(positions) if data.draw(st.booleans()) else positions
+        start = data.draw(st.integers(0, 9)) * 900_000_000
+        period = {"start": start, "end": start + 8 * 900_000_000, "resolution": "PT15M"}
+        period |= {"positions": stated, "x.values": [10.0 * each for each in positions]}
+        return Curve(period, data.draw(st.sampled_from(["A01", "A03"]))), "x"
+
+    columns = [column() for _ in range(3)]
+    form = data.draw(st.sampled_from([Form.STEPS, Form.BLOCKS]))
+    since, length = (data.draw(st.integers(low, 30)) * 400_000_000 for low in (-9, 1))
+    together = regular.entries(columns, form, (since, since + length))
+    assume(together)
+    alone = [curve.entries(name, form, (since, since + length)) for curve, name in columns]
+    assert [list(each) for each in together[0]] == [
+        [number for part in parts for number in part] for parts in zip(*alone, strict=True)
+    ]

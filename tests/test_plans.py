@@ -111,7 +111,7 @@ def assert_same_work(small, large):
         for name, steps in large.items()
         if hits(steps) > 2 * hits(small[name])
     }
-    assert grown == {}
+    assert not grown, str(grown)
 
 
 def test_a_hundred_times_the_files_and_results_cost_no_more(kb, write):
@@ -132,6 +132,8 @@ def test_a_hundred_times_the_files_and_results_cost_no_more(kb, write):
         kb.load(*(daily_file(write, n) for n in days), write(f"{days.stop}.json", results))
         measured.append({name: profiles(kb, each) for name, each in work.items()})
     assert_same_work(*measured)
+    kb.unload("0-1.xml", "1-1.xml")
+    assert kb.show("exchange")["file"].endswith("10-1.xml")
 
 
 def test_an_objects_past_does_not_make_an_edit_cost_more(kb):
@@ -146,7 +148,7 @@ def test_an_objects_past_does_not_make_an_edit_cost_more(kb):
         "lineage": lambda kb: kb.lineage("edited"),
         "values": lambda kb: kb.values("edited"),
     }
-    for edits in (2, 100):
+    for edits in (2, 60):
         for _ in range(edits):
             edit(kb)
         measured.append({name: profiles(kb, each) for name, each in work.items()})

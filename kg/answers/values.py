@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
-from itertools import combinations, groupby
+from itertools import combinations, groupby, repeat
 from typing import Any, NamedTuple, NotRequired, TypedDict, cast
 
 import numpy as np
@@ -51,6 +51,7 @@ class ValueRow(TypedDict):
 
 
 COLUMNS = tuple(key for key in ValueRow.__annotations__ if key in ValueRow.__required_keys__)
+_EPOCH = np.array(datetime(1970, 1, 1, tzinfo=UTC), object)
 
 
 class Question(NamedTuple):
@@ -212,10 +213,9 @@ def rows(found: Values, zone: tzinfo | None, positions: bool = False) -> list[Va
         ),
         *(np.where(found.line > 0, found.line, np.array(None)), times(found.known, zone)),
     )
-    made = [
-        dict(zip(COLUMNS, row, strict=True))
-        for row in zip(*(c.tolist() for c in columns), strict=True)
-    ]
+    made = list(
+        map(dict, map(zip, repeat(COLUMNS), zip(*(c.tolist() for c in columns), strict=True)))
+    )
     for index in np.flatnonzero(untimed | positions).tolist():
         row = made[index]
         position = int(found.position[index])
@@ -226,7 +226,7 @@ def rows(found: Values, zone: tzinfo | None, positions: bool = False) -> list[Va
 def times(instants: Integers, zone: tzinfo | None) -> Any:
     """An array of datetimes, with None for "always"."""
     distinct, which = np.unique(instants, return_inverse=True)
-    made = np.array([t.replace(tzinfo=UTC) for t in distinct.view("M8[us]").tolist()], object)
+    made = _EPOCH + np.where(distinct == ALWAYS, 0, distinct).view("m8[us]").astype(object)
     made[distinct == ALWAYS] = None
     if zone:
         made[:] = [time and time.astimezone(zone) for time in made]

@@ -19,7 +19,7 @@ UNTIMED = ALWAYS + 10**12
 TIMED: Span = UNTIMED + 10**12, NEVER
 """The window that holds every point that has a time."""
 
-_VARIABLE_BLOCKS = "A03"
+VARIABLE_BLOCKS = "A03"
 _BREAKPOINTS = ("A04", "A05")
 _LONGEST_PROFILE = 10 * 366 * 86400 * SECOND
 
@@ -73,6 +73,22 @@ class Curve:
         for index, field in enumerate(self.period.get("fields") or ()):
             yield field, units[index] if index < len(units) else ""
 
+    def is_regular(self, field: str) -> bool:
+        """It has an end, steps of one length, a number for each point, and nothing special."""
+        get = self.period.get
+        positions = get("positions")
+        return (
+            self.timed
+            and self.last is not None
+            and not self.step.on_calendar
+            and self.curve_type not in _BREAKPOINTS
+            and not (get("daily") or get("negated"))
+            and get(f"{field}.positions") is None
+            and 0
+            < len(self.period[f"{field}.values"])
+            == (positions if isinstance(positions, int) else len(self.positions))
+        )
+
     def time_of(self, position: int) -> datetime:
         assert self.start
         return self.step.after(self.start, position - 1, self.zone)
@@ -113,7 +129,7 @@ class Curve:
         elif form is not Form.POINTS and self.period.get("daily"):
             start, end, chosen = self._every_day(position, window)
             value, point = value[chosen], point[chosen]
-        elif form is not Form.POINTS and self.curve_type == _VARIABLE_BLOCKS:
+        elif form is not Form.POINTS and self.curve_type == VARIABLE_BLOCKS:
             start, end, chosen = self._stretched(position, window, form)
             value, point = value[chosen], point[chosen]
         else:
@@ -129,10 +145,16 @@ class Curve:
 
     def most_steps(self, window: Span) -> int:
         """How many steps one field can have in a window, without working them out."""
-        if not self.timed or not (self.period.get("daily") or self.curve_type == _VARIABLE_BLOCKS):
-            return len(self.positions)
-        start, end = map(micros, self.extent())
-        return max(min(end, window[1]) - max(start, window[0]), 0) // self.length
+        stated = self.period.get("positions")
+        count = stated if isinstance(stated, int) else len(self.positions)
+        if not self.timed or not (self.period.get("daily") or self.curve_type == VARIABLE_BLOCKS):
+            return count
+        assert self.first is not None
+        start, end = self.first, self.last or self.first
+        if stated is not count and count and not self.period.get("daily"):  # some may lie outside
+            low, high = int(self.positions.min()), int(self.positions.max())
+            start, end = start + min(low, 0) * self.length, max(end, start + high * self.length)
+        return max((min(end, window[1]) - max(start, window[0])) // self.length, count)
 
     def _points(self, field: str | None, repeats: bool) -> tuple[Numbers, Integers]:
         stated = self.period.get(f"{field}.positions" if field else "blanks")

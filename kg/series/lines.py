@@ -29,9 +29,6 @@ def packed(periods: Iterable[Sequence[int]]) -> list[int]:
     return heads + tail
 
 
-def of_points(own: Sequence[int] | None, points: Integers) -> Integers:
-    """`own` is one period's two numbers, followed by its lines if they are listed."""
-    first, step, *listed = own or (0, 0)
-    if step != LISTED:
-        return points * step + first
-    return np.append(np.asarray(listed, dtype=np.int64), 0).take(points, mode="clip")
+def listed(own: Sequence[int], points: Integers) -> Integers:
+    """`own` is one period's two numbers, followed by its lines."""
+    return np.append(np.asarray(own[2:], dtype=np.int64), 0).take(points, mode="clip")

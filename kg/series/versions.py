@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from kg.series import lines
-from kg.series.curves import Curve, Form
+from kg.series import lines, regular
+from kg.series.curves import Curve, Entries, Form
 from kg.series.spans import ALL_TIME, Integers, Span, joined, joined_arrays, ranges
 from kg.series.values import NO_VALUES, Kind, Source, Values, together
 
@@ -83,30 +84,48 @@ def stated(
     """All the numbers of some versions, in force or not."""
     kinds: dict[Kind, int] = {}
     sources: dict[Source, int] = {}
-    parts, heads = [], []
+    columns, heads = [], []
     for version in versions:
         for curve in version.curves:
-            period = curve.period
-            source = version.source
+            period, source = curve.period, version.source
             if "file" in period:  # a declared series may have each period from another file
                 source = source._replace(file=period["file"])
             for name, unit in curve.fields():
-                start, end, value, point = curve.entries(name, form, window, repeats=repeats)
                 kind = Kind(name, unit, period.get("resolution"), period.get("timeZone"))
-                line = lines.of_points(period.get("lines"), point)
-                known, position = _known(version, curve, point), curve.positions[point]
-                parts.append((start, end, value, line, known, position))
                 numbers = (
                     kinds.setdefault(kind, len(kinds)),
                     sources.setdefault(source, len(sources)),
                 )
-                heads.append((*numbers, len(point)))
-    if not parts:
+                columns.append((curve, name))
+                heads.append((*numbers, version.known, *(period.get("lines") or (0, 0))[:2]))
+    if not columns:
         return NO_VALUES
-    start, end, value, line, known, position = map(np.concatenate, zip(*parts, strict=True))
-    kind_of, source_of, counts = np.array(heads).T
-    columns = kind_of.repeat(counts), source_of.repeat(counts)
-    return Values(start, end, value, *columns, line, known, position, list(kinds), list(sources))
+    found = regular.entries(columns, form, window) if len(columns) > 2 else None
+    (start, end, value, point), position, column = found or _entries(columns, form, window, repeats)
+    kind_of, source_of, known, line, line_step = np.array(heads).T.take(column, axis=1)
+    line += point * line_step
+    bounds = pairwise(np.searchsorted(column, np.arange(len(columns) + 1)).tolist())
+    for (curve, _), head, (since, until) in zip(columns, heads, bounds, strict=True):
+        if head[4] == lines.LISTED:
+            line[since:until] = lines.listed(curve.period["lines"], point[since:until])
+        if (times := curve.period.get("knownTimes")) is not None:
+            known[since:until] = np.asarray(times, dtype=np.int64)[point[since:until]]
+    return Values(
+        start, end, value, kind_of, source_of, line, known, position, [*kinds], [*sources]
+    )
+
+
+def _entries(
+    columns: Sequence[tuple[Curve, str]], form: Form, window: Span, repeats: bool
+) -> tuple[Entries, Integers, Integers]:
+    parts = [curve.entries(name, form, window, repeats=repeats) for curve, name in columns]
+    positions = [c.positions[part.point] for (c, _), part in zip(columns, parts, strict=True)]
+    column = np.arange(len(parts)).repeat([len(part.point) for part in parts])
+    return (
+        Entries(*map(np.concatenate, zip(*parts, strict=True))),
+        np.concatenate(positions),
+        column,
+    )
 
 
 def in_force(versions: Sequence[Version], form: Form, window: Span, as_of: int) -> Values:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -97,6 +97,20 @@ def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str])
 
 def create_edges_by_uid(tx: Transaction, edges: list[Edge]) -> None:
     create_edges(tx, edges, find_ids(tx, {uid for edge in edges for uid in (edge.start, edge.end)}))
+
+
+def edge(types: str) -> str:
+    """Cypher that finds `r` from a row with the uids of its start and end, and its element id.
+
+    Without its ends and its possible types, a plan made for a small graph would scan all edges.
+    """
+    return f"""
+        MATCH (a:KgNode {{uid: row[0]}}), (b:KgNode {{uid: row[1]}})
+        UNWIND [(a)-[r:{types}]->(b) WHERE elementId(r) = row[2] | r] AS r"""
+
+
+def delete_edges(tx: Transaction, types: str, edges: Iterable[Sequence[str]]) -> None:
+    tx.each(f"{edge(types)} DELETE r", edges)
 
 
 def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:

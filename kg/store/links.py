@@ -122,15 +122,15 @@ def _withdraw_others(
         ids = [id for id in row["ids"] if id in wanted or declarer(id) not in ours]
         met.update(ids)
         if ids != row["ids"]:
-            updates[row["edge"]] = ids
+            updates[row["ends"][0], row["ends"][2], row["edge"]] = ids
             cut.add(Ends(*row["ends"]))
     tx.each(
-        """
-        MATCH ()-[r]->() WHERE elementId(r) = row[0]
-        SET r.declaredAs = CASE WHEN row[1] <> [$kept] THEN row[1] END
-        WITH r, row WHERE row[1] = [] DELETE r
+        f"""
+        {graph.edge(DECLARABLE)}
+        SET r.declaredAs = CASE WHEN row[3] <> [$kept] THEN row[3] END
+        WITH r, row WHERE row[3] = [] DELETE r
         """,
-        updates.items(),
+        ([*edge, ids] for edge, ids in updates.items()),
         kept=KEPT,
     )
     return met, cut
@@ -143,9 +143,9 @@ def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) ->
         own = {"role": link.role, "from": times[0], "to": times[1], "declaredAs": ids}
         rows.append([*ends, present(own)])
     missing = tx.each(
-        """
-        MATCH (a:KgNode {uid: row[0]}), (b:KgNode {uid: row[2]})
-        WITH row, head([(a)-[r]->(b) WHERE type(r) = row[1] AND r.inferredBy IS NULL
+        f"""
+        MATCH (a:KgNode {{uid: row[0]}}), (b:KgNode {{uid: row[2]}})
+        WITH row, head([(a)-[r:{DECLARABLE}]->(b) WHERE type(r) = row[1] AND r.inferredBy IS NULL
           AND r.read IS NULL AND all(key IN ['role', 'from', 'to']
             WHERE coalesce(r[key], '') = coalesce(row[3][key], '')) | r]) AS old
         SET old.declaredAs = coalesce(old.declaredAs, [$kept]) + row[3].declaredAs

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from kg import model
 from kg.readers.records import Declaration, Link
-from kg.store import links, master
+from kg.store import graph, links, master
 from kg.store.connection import Row, Transaction
 from kg.store.master import Stored
 
@@ -65,10 +65,10 @@ def _overridden(
             ids = period["ids"] or []
             if row["uid"] in lists and not any(id.startswith(row["uid"]) for id in ids):
                 yield from ids
-                undeclared += [] if ids else [period["edge"]]
+                undeclared += [] if ids else [[row["uid"], period["uid"], period["edge"]]]
             elif any(_clash(period, other) for other in new):
                 yield from ids
-    tx.each("MATCH ()-[r]->() WHERE elementId(r) = row DELETE r", undeclared)
+    graph.delete_edges(tx, "HAS_PERIOD", undeclared)
 
 
 def _clash(one: Row, other: Row) -> bool:

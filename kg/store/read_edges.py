@@ -15,6 +15,7 @@ from kg.store.connection import Transaction, in_micros
 from kg.store.reads import Of, Read
 from kg.store.versions import INPUT_TYPES
 
+_TYPES = f"{INPUT_TYPES}|READ"
 _CONTEXT = "FOR_PRODUCT|IN_DOCUMENT|REFERS_TO|RUN_OF"
 _Edge = tuple[str, str, str | None, int | None, int | None, bool]
 """Its usual type, its end, role and window, and whether it is indirect."""
@@ -26,7 +27,7 @@ def around(tx: Transaction, objects: Iterable[str], versions: Iterable[str]) -> 
         f"""
         MATCH (:KgNode {{uid: row}})-[:CURRENT_VERSION*0..1]->(n)
         CALL (n) {{
-          MATCH (n)<-[r:{INPUT_TYPES}|READ]-(reader) WHERE r.inferredBy IS NULL
+          MATCH (n)<-[r:{_TYPES}]-(reader) WHERE r.inferredBy IS NULL
           MATCH (reader)-[:CURRENT_VERSION*0..1]->(holder) WHERE (holder)-[:HAS_READ]->()
           RETURN holder.uid AS uid
           UNION UNWIND [n.uid] + coalesce(n.follows, []) AS uid RETURN uid
@@ -48,9 +49,9 @@ def update(tx: Transaction, holders: Iterable[str]) -> None:
           [(n)-[:CURRENT_VERSION*0..1]->()-[:HAS_READ]->(read)
             | [read.uid, read.windowKey, {reads.READ}]] AS reads,
           [(n)-[:VERSION_OF]->()-[r:{_CONTEXT}]->(m) | [type(r), m.uid, r.role]] AS context,
-          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{INPUT_TYPES}|READ]->(m)
+          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{_TYPES}]->(m)
             WHERE r.inferredBy IS NULL
-            | [elementId(r), r.read IS NOT NULL,
+            | [[start.uid, m.uid, elementId(r)], r.read IS NOT NULL,
                start = n AND (type(r) = 'READ') = (n:ObjectVersion OR m:ObjectVersion),
                coalesce(r.type, type(r)), m.uid, r.role,
                {in_micros("r.from")}, {in_micros("r.to")}, r.indirect IS NOT NULL]] AS edges
@@ -67,7 +68,7 @@ def update(tx: Transaction, holders: Iterable[str]) -> None:
     found = list(tx.lists(query, named))
     stands_for, past = {r[0]: r[1] for r in found}, {r[1] for r in found if r[2]}
     new: list[Edge] = []
-    cut: list[str] = []
+    cut: list[tuple[str, ...]] = []
     marks: list[list[object]] = []
     keys: list[list[object]] = []
     for row in rows:
@@ -84,11 +85,11 @@ def update(tx: Transaction, holders: Iterable[str]) -> None:
                 elif not edge[5] or (not row["past"] and read.of is Of.DECLARED):
                     wanted.add(edge)
         marks += (
-            [e[0], key in indirect or None]
+            [*e[0], key in indirect or None]
             for key, e in declared.items()
             if e[8] != (key in indirect)
         )
-        made = {edge[0]: edge[2] and tuple(edge[3:]) for edge in row["edges"] if edge[1]}
+        made = {tuple(edge[0]): edge[2] and tuple(edge[3:]) for edge in row["edges"] if edge[1]}
         cut += (id for id, edge in made.items() if edge not in wanted)
         for type, end, role, since, until, is_indirect in sorted(
             wanted - set(made.values()), key=repr
@@ -101,8 +102,8 @@ def update(tx: Transaction, holders: Iterable[str]) -> None:
         for (uid, key, _), read in zip(row["reads"], own, strict=True):
             is_idle = row["past"] and read.of in (Of.DECLARED, Of.PART, Of.RUN)
             keys += [[uid, None if is_idle else read.window_key]] if is_idle == bool(key) else []
-    tx.each("MATCH ()-[r]->() WHERE elementId(r) = row DELETE r", cut)
-    tx.each("MATCH ()-[r]->() WHERE elementId(r) = row[0] SET r.indirect = row[1]", marks)
+    graph.delete_edges(tx, _TYPES, cut)
+    tx.each(f"{graph.edge(_TYPES)} SET r.indirect = row[3]", marks)
     graph.create_edges_by_uid(tx, new)
     # Earlier versions' reads leave the index, so that an edit does not cost more as they pile up.
     tx.each(

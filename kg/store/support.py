@@ -12,17 +12,28 @@ from typing import Any
 
 from kg.model.identity import EDITS_PROPERTIES, EDITS_UID
 from kg.model.schema import SUPPORT_TYPES
-from kg.readers.records import Declaration, line_of
+from kg.readers.records import Declaration, Edge, line_of
 from kg.series import lines
+from kg.store import graph
 from kg.store.connection import Transaction
 from kg.store.statements import encode
 
+TYPES = "|".join(SUPPORT_TYPES)
 HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
 """Whether a file keeps the object in being, and does not just add to it."""
 
 FIXED = f"""EXISTS {{ (s)-[home:IN_SET]->(file)
   WHERE home.since IS NULL AND file.uid <> '{EDITS_UID}' }}"""
 """Whether `s` is what a document, a table or a job stated, and so never changes."""
+
+_FIRST_TO_MENTION = """
+MATCH (n:KgNode {uid: row})
+CALL (n) {
+  MATCH (file:InstanceSet) USING INDEX file:InstanceSet(path) WHERE file.path >= $since
+    AND (file)<-[:MENTIONED_IN]-(n)
+  RETURN file ORDER BY file.path LIMIT 1
+}
+RETURN [row, file.path]"""
 
 
 def ensure_default_set(tx: Transaction) -> None:
@@ -67,34 +78,48 @@ def add_statements(
     )
 
 
-def choose_homes(tx: Transaction, uids: Iterable[str]) -> None:
-    """Give IN_SET to the first file to declare each object, else to the first by path."""
+def choose_homes(tx: Transaction, uids: Iterable[str], since: str = "") -> None:
+    """Give IN_SET to the first file to declare each object, else to the first by path.
+
+    `since` says that no file before that path can be a new home. Then an object that thousands of
+    files mention finds the first of them through the index of paths.
+    """
+    uids = list(uids)
+    first = dict(
+        tx.lists(_FIRST_TO_MENTION, _much_mentioned(tx, uids), since=since) if since else ()
+    )
     wrong = tx.each(
         f"""
-        MATCH (n:KgNode {{uid: row}})
-        CALL (n) {{
-          MATCH (n)-[support:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file)
-          RETURN support AS best
+        MATCH (n:KgNode {{uid: row[0]}})
+        CALL (n, row) {{
+          CALL (n, row) {{
+            MATCH (n)-[support:IN_SET|ALSO_IN_SET]->() RETURN support
+            UNION ALL MATCH (file:InstanceSet {{path: row[1]}}) USING INDEX file:InstanceSet(path)
+            UNWIND [(n)-[support:MENTIONED_IN]->(file) | support] AS support RETURN support
+            UNION ALL WITH n, row WHERE row[1] IS NULL LIMIT 1
+            MATCH (n)-[support:MENTIONED_IN]->() RETURN support
+          }}
+          WITH support, endNode(support) AS file RETURN support AS best
           ORDER BY NOT {HOLDS}, support.mentioned IS NOT NULL, support.since, file.path,
                    CASE WHEN file:Job THEN file.loadedAt END, file.uid
           LIMIT 1
         }}
         UNWIND CASE WHEN type(best) = 'IN_SET' THEN [] ELSE [best] END
                + [(n)-[other:IN_SET]->() WHERE other <> best | other] AS support
-        RETURN row AS uid, elementId(support) AS id,
+        RETURN row[0] AS start, endNode(support).uid AS end, elementId(support) AS id,
+               properties(support) AS carried,
                CASE WHEN support = best THEN 'IN_SET'
                     WHEN support.mentioned IS NULL THEN 'ALSO_IN_SET'
                     ELSE 'MENTIONED_IN' END AS type
         """,
-        list(uids),
+        ([uid, first.get(uid)] for uid in uids),
     )
-    for type in SUPPORT_TYPES:
-        tx.each(
-            f"""
-            MATCH (n:KgNode {{uid: row.uid}})-[old:IN_SET|ALSO_IN_SET|MENTIONED_IN]->(file)
-            USING INDEX n:KgNode(uid) WHERE elementId(old) = row.id
-            CREATE (n)-[new:{type}]->(file) SET new = properties(old)
-            DELETE old
-            """,
-            [row for row in wrong if row["type"] == type],
-        )
+    graph.delete_edges(tx, TYPES, ([row["start"], row["end"], row["id"]] for row in wrong))
+    graph.create_edges_by_uid(
+        tx, [Edge(row["start"], row["type"], row["end"], row["carried"]) for row in wrong]
+    )
+
+
+def _much_mentioned(tx: Transaction, uids: list[str]) -> Iterable[str]:
+    query = "MATCH (n:KgNode {uid: row}) WHERE COUNT { (n)-[:MENTIONED_IN]->() } > 20 RETURN row"
+    return list(tx.lists(query, uids))

@@ -17,8 +17,11 @@ def unload(tx: Write, files: Sequence[str]) -> int:
     """Remove InstanceSets by uid. Returns the number of nodes removed."""
     held = _held(tx, files, None)
     _capture(tx, held)
-    tx.each("MATCH (file:KgNode {uid: row}) DETACH DELETE file", files)
-    return _let_go(tx, held, files) + len(files)
+    query = """
+        MATCH (file:KgNode {uid: row}) WITH file, coalesce(file.path, '') AS path
+        DETACH DELETE file RETURN path"""
+    first_path = min(tx.lists(query, files), default="")
+    return _let_go(tx, held, files, first_path) + len(files)
 
 
 def unload_part(tx: Write, files: Sequence[str]) -> int:
@@ -30,9 +33,7 @@ def unload_part(tx: Write, files: Sequence[str]) -> int:
     if not held:
         return unload(tx, small or files[:1])
     _capture(tx, held)
-    tx.each(
-        "MATCH ()-[r]->() WHERE elementId(r) = row DELETE r", (e for r in held for e in r["edges"])
-    )
+    graph.delete_edges(tx, support.TYPES, (edge for row in held for edge in row["edges"]))
     return _let_go(tx, held, [])
 
 
@@ -51,7 +52,7 @@ def _held(tx: Write, files: Sequence[str], limit: int | None) -> list[Row]:
           RETURN n, support LIMIT $limit
         }
         RETURN n.uid AS uid, max(support.stated IS NOT NULL) AS stated,
-               collect(elementId(support)) AS edges,
+               collect([n.uid, row, elementId(support)]) AS edges,
           max(support.mentioned <> '' AND NOT EXISTS {
             (n)-[other:IN_SET|MENTIONED_IN {mentioned: support.mentioned}]->(file)
             WHERE NOT file.uid IN $files }) AS mentioned,
@@ -73,7 +74,7 @@ def _capture(tx: Write, held: list[Row]) -> None:
     follow_up.capture(tx, master.read(tx, _described(held)), tx.tick() - TICK)
 
 
-def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
+def _let_go(tx: Write, held: list[Row], files: Sequence[str], first_path: str = "") -> int:
     uids = {row["uid"] for row in held}
     doomed = tx.each(
         f"""
@@ -95,7 +96,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
     gone = {uid for row in doomed for uid in (row["uid"], *row["versions"])}
     removed = graph.delete_nodes(tx, [*gone, *changes.members(tx, gone)])
     homeless = "MATCH (n:KgNode {uid: row}) WHERE NOT (n)-[:IN_SET]->() RETURN row"
-    support.choose_homes(tx, list(tx.lists(homeless, uids - gone)))
+    support.choose_homes(tx, list(tx.lists(homeless, uids - gone)), first_path)
 
     windows = defaultdict(list)
     for row in doomed:

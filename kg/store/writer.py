@@ -86,7 +86,8 @@ class _Batch:
         outranked = self._outranked()
         self.ids |= graph.create_nodes(tx, self.new.values())
         graph.create_edges(tx, self.edges, self.ids)
-        support.choose_homes(tx, outranked - unsettled)
+        first_path = min((file.properties.get("path", "") for file, _ in self.parts), default="")
+        support.choose_homes(tx, outranked - unsettled, first_path)
         settled = master.update(tx, unsettled)
         follow_up.after_nodes(tx, list(self.new.values()), self.edges)
         if settled:

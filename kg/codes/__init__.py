@@ -19,6 +19,11 @@ class Area(NamedTuple):
     """Other words by which people look for it."""
 
 
+NO_AREA = "REGION_CODE-----"
+"""What the Transparency Platform puts opposite the zone of a net position."""
+NO_ID = ("NA", "N/A", "na", "n/a")
+"""What senders put in a pointer that a schema requires, when there is nothing to point at."""
+
 # The list that applies to an attribute, by the end of its name. The first match counts.
 _LIST_BY_ENDING = {
     "processtype": "process",
@@ -41,6 +46,7 @@ _LIST_BY_ENDING = {
     "status": "status",
 }
 _UNIT_SYMBOLS = {"MAW": "MW", "MWH": "MWh", "KWH": "kWh", "KWT": "kW", "GWH": "GWh", "P1": "%"}
+_UNIT_SYMBOLS |= {"K3": "kVArh", "H87": "piece"}
 _EIC_ALPHABET = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-"
 
 
@@ -48,6 +54,11 @@ _EIC_ALPHABET = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-"
 def _table(name: str) -> dict[str, Any]:
     table: dict[str, Any] = json.loads((files(__name__) / f"{name}.json").read_bytes())
     return table
+
+
+def legacy_names() -> dict[str, dict[str, str]]:
+    """Today's names for the `documents` and `elements` of ENTSO-E's ESS, ECAN and ERRP."""
+    return _table("legacy")
 
 
 def title(code_list: str, code: str | None) -> str | None:

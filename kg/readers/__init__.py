@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import NamedTuple
 
+from kg.codes import legacy_names
 from kg.errors import InputError
-from kg.readers import xml
+from kg.readers import unread, xml
 from kg.readers.records import Records
 from kg.readers.tables.objects import holds_objects
 from kg.readers.text import Input
@@ -99,6 +100,7 @@ def _by_content(file: Input, name: str) -> Format:
         raise InputError("this is an old or encrypted Excel file; save it as .xlsx or CSV")
     if "\0" in head or head.startswith("%PDF"):
         raise InputError("this is a binary file of no format that kg reads")
+    unread.refuse_by_name(file)
     if _TURTLE.match(head):
         return RDF_TURTLE
     if head.startswith("<"):
@@ -106,7 +108,7 @@ def _by_content(file: Input, name: str) -> Format:
     if head.startswith(("{", "[")):
         if re.search(r'"@(context|graph|id)"\s*:', head):
             return RDF_JSON_LD
-        if re.search(r'"\w+_MarketDocument"\s*:\s*\{', head):
+        if re.search(r'"(\w+:)?\w+_MarketDocument"\s*:\s*\{', head):
             return DOCUMENT_JSON
         return OBJECTS_YAML if name.endswith((".yaml", ".yml")) else OBJECTS_JSON
     if name.endswith((".yaml", ".yml")):
@@ -126,6 +128,6 @@ def _xml_format(file: Input) -> Format:
         return RDF_XML
     if root.startswith("OASIS"):
         return OASIS_XML
-    if not root or "MarketDocument" in file.head:
+    if not root or "MarketDocument" in file.head or root in legacy_names()["documents"]:
         return DOCUMENT_XML
     raise InputError(f"<{root}> is no IEC 62325 document, OASIS report or CIM RDF", 1)

@@ -2,15 +2,18 @@
 
 import calendar
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from functools import lru_cache
-from zoneinfo import ZoneInfo
+from functools import cache, lru_cache
+from itertools import chain
+from zoneinfo import ZoneInfo, available_timezones
 
 CET = ZoneInfo("Europe/Brussels")
 BEGINNING = datetime.min.replace(tzinfo=UTC)
 END = datetime.max.replace(tzinfo=UTC)
 
+_USUAL_ZONES = ("Europe/Helsinki", "Europe/London", "Europe/Istanbul")
 _DURATION = re.compile(
     r"P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)W)?(?:(\d+)D)?"
     r"(?:T(?:(\d+(?:[.,]\d+)?)H)?(?:(\d+(?:[.,]\d+)?)M)?(?:(\d+(?:[.,]\d+)?)S)?)?"
@@ -96,13 +99,59 @@ class Step:
             start = (local + timedelta(days=self.days * steps)).astimezone(UTC)
         return start + self.clock * steps
 
-    def calendar_zone(self, start: datetime, own: tzinfo | None) -> tzinfo:
-        """The zone in which `start` is midnight: the area's own, else CET, else UTC."""
-        if self.on_calendar:
-            for zone in (own, CET):
-                if zone and start.astimezone(zone).time() == time():
-                    return zone
-        return UTC
+    def reaches(self, start: datetime, end: datetime, zone: tzinfo) -> bool:
+        """Whether some number of whole steps leads from `start` to `end`."""
+        steps = round((end - start).total_seconds() / self.seconds)
+        return steps > 0 and self.after(start, steps, zone) == end
+
+    def calendar_zone(
+        self, start: datetime, own: tzinfo | None, end: datetime | None = None
+    ) -> tzinfo:
+        """The zone on whose calendar a period steps, by preference its area's own.
+
+        That is one where it starts at midnight and its steps reach its end. Failing that, one
+        where they reach its end, as for a gas day; or else one where it starts at midnight.
+        """
+        if not self.on_calendar:
+            return UTC
+        near = [zone for zone in (own, CET) if zone]
+
+        def at_midnight(zone: tzinfo) -> bool:
+            return start.astimezone(zone).time() == time()
+
+        def fits(zone: tzinfo) -> bool:
+            return end is None or self.reaches(start, end, zone)
+
+        def likely(zone: tzinfo) -> bool:
+            return at_midnight(zone) and (not self.months or start.astimezone(zone).day == 1)
+
+        choices = chain(
+            filter(fits, filter(at_midnight, [*near, UTC])),
+            filter(fits, filter(likely, map(ZoneInfo, _USUAL_ZONES))),
+            filter(fits, filter(likely, _all_zones())) if self.months else (),
+            filter(fits, [UTC, *near]),
+            filter(fits, filter(likely, _all_zones())),
+            filter(at_midnight, [*near, UTC]),
+            filter(likely, map(ZoneInfo, _USUAL_ZONES)),
+        )
+        return next(choices, UTC)
+
+
+def _all_zones() -> Iterator[tzinfo]:
+    """Lazily, since few periods need them."""
+    yield from _zones_of_the_world()
+
+
+@cache
+def _zones_of_the_world() -> list[tzinfo]:
+    return [ZoneInfo(name) for name in sorted(available_timezones()) if "/" in name]
+
+
+@lru_cache(maxsize=256)
+def mended_duration(text: str) -> str:
+    """A duration with its T put right, as some publishers write PT1D for a day."""
+    text = re.sub(r"(?i)^PT(\d+[DWY])$", r"P\1", text)
+    return re.sub(r"(?i)^P(\d+[HS])$", r"PT\1", text)
 
 
 @lru_cache(maxsize=256)

@@ -1,13 +1,15 @@
 """IEC 62325-451 documents of any type or version, as XML or as CIM JSON.
 
-`tree` turns either syntax into one tree of elements, `items` finds the series in it, and
-`document` builds the graph, with `qualifiers`, `references`, `timelines` and `markets`.
+`tree` turns either syntax into one tree of elements, to which `legacy` gives today's names.
+`items` finds the series in it, and `document` and `series` build the graph of what is stated.
+`inference` adds what kg concludes from that, and `stored` does so again for a loaded document.
 """
 
 from collections.abc import Iterator
 
+from kg import codes
 from kg.errors import InputError
-from kg.readers.esmp import tree
+from kg.readers.esmp import legacy, tree
 from kg.readers.esmp.document import read_document
 from kg.readers.nested import parse_json
 from kg.readers.records import Records
@@ -19,11 +21,15 @@ def read_xml(file: Input) -> Iterator[Records]:
 
 
 def read_json(file: Input) -> Iterator[Records]:
-    root = tree.from_json("", parse_json(file.whole()), 1)
+    content = parse_json(file.whole())
+    prefixed = isinstance(content, dict) and any(":" in name for name in content)
+    root = tree.from_json("", content, 1, prefixed)
     return _read(root, iter(root.children))
 
 
 def _read(root: tree.Element, children: Iterator[tree.Element]) -> Iterator[Records]:
+    if root.name in codes.legacy_names()["documents"]:
+        root, children = legacy.translated(root, children)
     if _is_document(root):
         yield from read_document(root, children)
         return

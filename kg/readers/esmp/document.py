@@ -4,7 +4,6 @@ import pickle
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import closing
-from datetime import datetime
 from hashlib import blake2b
 from tempfile import TemporaryFile
 from typing import IO
@@ -13,21 +12,14 @@ from kg import codes, model
 from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.model.properties import Instant, parse_number
-from kg.readers.esmp import timelines
-from kg.readers.esmp.header import Header
+from kg.readers.esmp.facts import identifying, normal_form
+from kg.readers.esmp.header import RECEIVER, SENDER, Header
 from kg.readers.esmp.items import Item, Warnings, is_item, read_item
-from kg.readers.esmp.qualifiers import areas_in
-from kg.readers.esmp.references import (
-    add_references,
-    order_key,
-    pointers_in,
-    reasons_in,
-    target_key,
-)
+from kg.readers.esmp.lists import Overlaps
+from kg.readers.esmp.references import add_references, document_keys, pointers_in, reasons_in
 from kg.readers.esmp.series import SeriesBuilder, properties_of
 from kg.readers.esmp.tree import Element, Facts, as_list
 from kg.readers.records import Claim, Node, Properties, Records, present
-from kg.series.times import parse_step
 
 _PART_WEIGHT = 20_000
 _SERIES_IN_MEMORY = 2000
@@ -39,22 +31,24 @@ def read_document(root: Element, children: Iterator[Element]) -> Iterator[Record
     top = Element(root.name, root.line)
     digests: dict[str, bytearray] = defaultdict(bytearray)
     seen = Counter[str]()
-    overlaps = _Overlaps()
+    overlaps = Overlaps()
     with closing(_Shelf()) as shelf:
         for child in children:
             digests[child.name] += child.fingerprint()
             if is_item(child):
                 seen[child.name] += 1
                 item = _read_series(child, seen[child.name], records.warnings)
-                overlaps.note(item, {})
+                _note(overlaps, item, {})
                 shelf.put(item)
             else:
                 top.children.append(child)
         if root.points:
             raise InputError("a Point stands outside any series", root.points.lines[0])
         content = blake2b(b"".join(digests[name] for name in sorted(digests))).hexdigest()
-        header = _add_document(records, read_item(top, "", records.warnings), content)
-        builder = SeriesBuilder(header, overlaps.listed(header))
+        item = read_item(top, "", records.warnings)
+        header, as_written = _headers(item, content)
+        _add_document(records, item, header)
+        builder = SeriesBuilder(header, as_written, overlaps.listed(header))
         for item in shelf:
             try:
                 builder.add(records, item)
@@ -101,50 +95,31 @@ class _Shelf:
             self.file.close()
 
 
-class _Overlaps:
-    """Collects when each series applies, under both kinds of key: the header picks one later."""
-
-    def __init__(self) -> None:
-        self.spans: list[tuple[str, str | None, str, str, datetime, datetime, str]] = []
-
-    def note(self, item: Item, outer: Facts) -> None:
-        identifying = timelines.identifying_facts(item, outer)
-        if item.periods:
-            key, mrid = timelines.series_key(item, identifying), item.text("mRID")
-            for period in item.periods:
-                if period.start and period.end and period.resolution:
-                    step = str(parse_step(period.resolution).seconds)
-                    self.spans.append(
-                        (item.name, mrid, key, step, period.start, period.end, item.place)
-                    )
-        for part in item.parts():
-            self.note(part, identifying)
-
-    def listed(self, header: Header) -> set[str]:
-        return timelines.entries_in_lists(
-            (
-                f"{mrid if timelines.keyed_by_id(name, mrid, header) else key} {step}",
-                start,
-                end,
-                place,
-            )
-            for name, mrid, key, step, start, end, place in self.spans
-        )
+def _note(overlaps: Overlaps, item: Item, outer: Facts) -> None:
+    parts = list(item.parts())
+    if item.name == "Bid_TimeSeries" and item.text("mRID") and not parts:
+        facts, own = {"mRID": item.text("mRID")}, {}  # its id alone counts, and there are many
+    else:
+        facts = normal_form(item.facts.items())
+        own = identifying(item.name, facts, item.texts(), outer)
+    times = ((period.start, period.end, period.resolution) for period in item.periods)
+    overlaps.note(item.place, item.name, facts, own, times)
+    for part in parts:
+        _note(overlaps, part, own)
 
 
-def _add_document(records: Records, item: Item, content: str) -> Header:
+def _headers(item: Item, content: str) -> tuple[Header, Header]:
+    """The document's header, and the same as it was written, if that differs."""
+    for name in ("mRID", "type", "process.processType", SENDER, RECEIVER):
+        item.text(name)  # refuses what stands twice
     uid = make_uid("document", item.name, content)
-    header = Header(
-        uid=uid,
-        element=item.name,
-        mrid=item.text("mRID"),
-        type=item.text("type"),
-        process=item.text("process.processType"),
-        sender=item.text("sender_MarketParticipant.mRID"),
-        receiver=item.text("receiver_MarketParticipant.mRID"),
-        areas=areas_in(item.facts),
-        facts=dict(item.facts),
-    )
+    header = Header.of(uid, item.name, item.facts)
+    as_written = Header.of(uid, item.name, item.as_written, as_written=True)
+    return header, header if as_written == header else as_written
+
+
+def _add_document(records: Records, item: Item, header: Header) -> None:
+    uid = header.uid
     add_references(
         records, uid, pointers_in("", item.facts, item.pointers, header), header, item.line
     )
@@ -152,7 +127,7 @@ def _add_document(records: Records, item: Item, content: str) -> Header:
     interval = _take_interval(item, records.warnings)
     properties = properties_of(records, model.MarketDocument, uid, item) | interval
     kind = codes.title("document", header.type) or item.name.partition("_")[0]
-    properties |= present(
+    properties |= document_keys(header) | present(
         {
             "element": item.name,
             "processType": header.process,
@@ -160,18 +135,10 @@ def _add_document(records: Records, item: Item, content: str) -> Header:
             "keywords": f"{header.type or ''} {kind} {item.name.replace('_', ' ')}".strip(),
             "knownAt": properties.get("createdDateTime"),
             "revisionRank": _revision_rank(item, records),
-            "documentKey": make_uid(
-                "revisions", header.sender, header.receiver, header.type or item.name, header.mrid
-            )
-            if header.mrid
-            else None,
-            "referenceKey": target_key("document", header.sender, header.mrid),
-            "orderKey": order_key(header),
         }
     )
     records.add(Node(model.MarketDocument, uid, properties, Claim.OWNED, item.line))
     _check_header(records, item, header)
-    return header
 
 
 def _take_interval(item: Item, warnings: Warnings) -> Properties:

@@ -8,10 +8,12 @@ from typing import Any
 
 from kg.errors import InputError
 from kg.model.properties import Attribute, Duration, Instant
+from kg.readers.esmp.facts import as_in_xml
 from kg.readers.esmp.points import Points
 from kg.readers.esmp.references import POINTER_ELEMENTS
 from kg.readers.esmp.tree import Element, Facts, facts_of
 from kg.readers.records import Place
+from kg.series.times import mended_duration
 
 Warnings = list[tuple[Place, str]]
 
@@ -32,6 +34,8 @@ class Item:
     periods: list["Period"] = field(default_factory=list)
     nested: list["Item"] = field(default_factory=list)
     pointers: list[tuple[str, Facts]] = field(default_factory=list)
+    as_written: Facts = field(default_factory=dict)
+    """The facts with the marks of a conversion to JSON; mostly the very same."""
 
     @property
     def is_entry(self) -> bool:
@@ -69,6 +73,10 @@ class Item:
         warnings.append((self.line_of(name), f"{name} is an unfilled template: {text}"))
         self.facts[f"stated.{name}"] = text
         return None
+
+    def texts(self) -> list[dict[str, list[str]]]:
+        """What the points of each period state besides numbers."""
+        return [period.points.texts for period in self.periods]
 
     def parts(self) -> Iterator["Item"]:
         """The series directly inside this one, those below its points too."""
@@ -123,11 +131,12 @@ def read_item(element: Element, place: str, warnings: Warnings) -> Item:
             else:
                 item.nested.append(read_item(child, inner, warnings))
         elif child.name in POINTER_ELEMENTS:
-            item.pointers.append((child.name, facts_of(child.children)))
+            item.pointers.append((child.name, as_in_xml(facts_of(child.children))))
         else:
             plain.append(child)
             item.lines.setdefault(child.name, child.line)
-    item.facts = facts_of(plain)
+    item.as_written = facts_of(plain)
+    item.facts = as_in_xml(item.as_written)
     if any(point.periods for period in item.periods for _, point in period.point_items):
         raise InputError("a Point holds a period with no series around it", item.line)
     if element.points:  # points with no period around them
@@ -150,5 +159,7 @@ def _read_period(element: Element, place: str, warnings: Warnings) -> Period:
     points.nodes = []
     start = item.take("timeInterval.start", _INSTANT, warnings)
     end = item.take("timeInterval.end", _INSTANT, warnings)
+    if isinstance(stated := item.facts.get("resolution"), str):
+        item.facts["resolution"] = mended_duration(stated)
     resolution = item.take("resolution", _DURATION, warnings)
     return Period(item, start, end, resolution, points, point_items)

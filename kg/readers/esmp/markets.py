@@ -1,17 +1,18 @@
 """Markets, products and runs, inferred from the series that are their inputs and results."""
 
-from collections.abc import Iterator
-from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
 
 from kg import codes, model
 from kg.readers import graph, limits
+from kg.readers.esmp.deliveries import MONTHLY, deliveries, market_zone
 from kg.readers.esmp.header import Header
-from kg.readers.esmp.qualifiers import areas_in
+from kg.readers.esmp.qualifiers import areas_in, units_in
+from kg.readers.esmp.quantities import Quantity
 from kg.readers.esmp.tree import Facts
 from kg.readers.esmp.words import (
     PRICES,
     SEQUENCE,
+    SETTLEMENT,
     area_words,
     contract_of,
     contract_words,
@@ -19,41 +20,54 @@ from kg.readers.esmp.words import (
     process_words,
 )
 from kg.readers.records import Records
-from kg.series.times import CET
+from kg.series.times import zone_named
 
 RULE = "market-from-series"
 
 # What the series of each document type are to a market, and the word for that market.
 _INPUTS = {"A24": "capacity", "A31": "capacity", "A37": "reserve", "B33": "capacity"}
-_RESULTS = {
+_KINDS = {
+    **_INPUTS,
     PRICES: "",
+    SETTLEMENT: "settlement",
     **dict.fromkeys(("A23", "A25", "A26", "A94"), "capacity"),
     **dict.fromkeys(("A15", "A38", "A81", "A82", "A83", "A84", "A89"), "reserve"),
     **dict.fromkeys(("A85", "A86"), "imbalance"),
 }
-# The balancing process behind a narrower process type, or behind a business type.
+# The balancing process behind a narrower or older process type, or behind a business type.
+_FCR, _MFRR_CAPACITY, _TERTIARY = "A52", "A58", "A30"
 _BALANCING = {code: code for code in ("A46", "A47", "A51", "A52", "A56")}
 _BALANCING |= {"A58": "A47", "A60": "A47", "A61": "A47", "A67": "A51", "A68": "A51"}
+_BALANCING |= {"A28": "A52", "A29": "A51"}
 _BALANCING_BUSINESS = {"A95": "A52", "A96": "A51", "A97": "A47", "A98": "A46"}
-_MONTHS_PER_CONTRACT = {"A03": 1, "A08": 3, "A09": 6, "A04": 12}
-_WEEKLY = "A02"
+_BALANCING_BUSINESS |= {"C26": "A52", "C27": "A52"}
+_NATIONAL = "Z"  # how the codes of national reserves start, such as FFR
+_DAILY, _HOURLY = "A01", "A13"
 
 
 def add_market(
-    records: Records, uid: str, facts: Facts, spans: list[graph.Span], header: Header, bid: bool
+    records: Records,
+    uid: str,
+    quantity: Quantity,
+    stated: Facts,
+    spans: list[graph.Span],
+    bid: bool,
 ) -> None:
     """Tie a series to its product and its runs, if it is a market's input or result."""
-    used = bid or header.type in _INPUTS
-    kind = "reserve" if header.is_activation else (_INPUTS | _RESULTS).get(header.type or "")
+    header, facts = quantity.header, quantity.facts
+    is_tender = header.element.startswith(("ReserveBid", "ReserveAllocationResult"))
+    kind = "reserve" if header.is_activation or is_tender else _KINDS.get(header.type or "")
     areas = areas_in(facts) or header.areas
-    if (kind is None and not bid) or not areas:
+    if (kind is None and not bid) or not areas or (kind == "settlement" and not quantity.version):
         return
-    contract = contract_of(facts, header)
-    process = _BALANCING.get(header.process or "") or _BALANCING_BUSINESS.get(
-        str(facts.get("businessType"))
-    )
-    if process:
+    contract, auction = contract_of(facts, header), stated.get("auction.mRID")
+    if process := _balancing_process(facts, header):
         kind = ""
+    if is_tender and (process or str(header.process).startswith(_NATIONAL)):
+        process = process or header.process
+        contract, auction = _tender_contract(quantity, process, contract, str(auction)), None
+    elif process:
+        auction = None  # that of a balancing bid is the whole market, and its activation names none
     elif not contract and kind != "imbalance":
         process = header.process
     if "connecting" in areas:
@@ -65,20 +79,71 @@ def add_market(
             None, f"a series covers over {limits.RUNS_PER_SERIES:,} days, so it gets no runs"
         )
         return
-    # The auction of a balancing bid is the whole market, and its activation names none.
-    auction = None if process in _BALANCING else facts.get("auction.mRID")
-    occasion = (
-        f"auction {auction}"
-        if auction
-        else f"sequence {facts[SEQUENCE]}"
-        if SEQUENCE in facts
-        else None
+    zone = zone_named(market.node.properties["localTimeZone"])
+    length = MONTHLY if kind == "settlement" else contract
+    touched = {each for extent in spans for each in deliveries(extent, length, zone)}
+    for label, span in sorted(touched):
+        if auction or SEQUENCE in facts:
+            label += f", auction {auction}" if auction else f", sequence {facts[SEQUENCE]}"
+        if kind == "settlement":
+            _add_rerun(records, uid, market, span, label, quantity)
+        else:
+            used = bid or header.type in _INPUTS
+            market_type = "DAM" if header.type == PRICES and contract == _DAILY else None
+            market.add_run(records, uid, used=used, span=span, label=label, marketType=market_type)
+
+
+def _add_rerun(
+    records: Records,
+    uid: str,
+    market: graph.Market,
+    span: graph.Span,
+    label: str,
+    quantity: Quantity,
+) -> None:
+    """Each version of a settlement is a run of the one planned market of its month."""
+    name, key = f"{market.node.properties['name']}, {label}", (market.node.uid, label)
+    times = {"marketStartTime": span[0], "marketEndTime": span[1]}
+    version = " ".join(quantity.version)
+    planned = graph.inferred(model.PlannedMarket, key, RULE, name, **times)
+    run = graph.inferred(
+        model.MarketRun,
+        (*key, version),
+        RULE,
+        f"{name} run, {version}",
+        precedence=quantity.precedence,
+        **times,
     )
-    deliveries = {delivery for span in spans for delivery in _deliveries(span, contract)}
-    for label, span in sorted(deliveries):
-        label = f"{label}, {occasion}" if occasion else label
-        market_type = "DAM" if header.type == PRICES and contract == "A01" else None
-        market.add_run(records, uid, used=used, span=span, label=label, marketType=market_type)
+    records.add(planned)
+    if records.add(run):
+        records.link(run.uid, "PLANNED_AS", planned.uid, inferredBy=RULE)
+        records.link(run.uid, "RUN_OF", market.node.uid, inferredBy=RULE)
+    records.link(uid, "RESULT_OF", run.uid, inferredBy=RULE)
+
+
+def _balancing_process(facts: Facts, header: Header) -> str | None:
+    process = _BALANCING.get(header.process or "")
+    process = process or _BALANCING_BUSINESS.get(str(facts.get("businessType")))
+    return process or ("A47" if header.process == _TERTIARY else None)
+
+
+def _tender_contract(
+    quantity: Quantity, process: str | None, stated: str | None, auction: str
+) -> str | None:
+    """Reserve capacity is bought daily, by the hour, and a bid and its result may say either.
+
+    A bid may also say neither. Balancing energy has no contract, even if a schema asks for one.
+    """
+    if stated not in (None, _DAILY, _HOURLY):
+        return stated
+    units, auction = units_in(quantity.facts), auction.upper()
+    only_capacity = process == _FCR or str(process).startswith(_NATIONAL)
+    if only_capacity or quantity.header.process == _MFRR_CAPACITY or "CAPACITY" in auction:
+        return _DAILY
+    if "ENERGY" in auction:
+        return None
+    per_energy = "MWh" in (units.get("price"), units.get("energy"), units.get("energyprice"))
+    return _DAILY if units.get("price") == "MW" or (stated and not per_energy) else None
 
 
 @lru_cache(maxsize=1024)
@@ -92,49 +157,22 @@ def _market(
         else sorted(by_role.values())
     )
     eics = list(dict.fromkeys(border))
-    horizon = "daily" if process and contract == "A01" else contract_words(contract)
+    horizon = "daily" if process and contract == _DAILY else contract_words(contract)
     words = (place_name(by_role), horizon, process_words(process), kind, "market")
     name = " ".join(word for word in words if word)
-    key = (eics, contract, process, kind)
-    node = graph.inferred(
-        model.Market, key, RULE, name, keywords=area_words(eics), localTimeZone=str(CET)
-    )
+    slots = {"keywords": area_words(eics), "localTimeZone": market_zone(eics)}
+    node = graph.inferred(model.Market, (eics, contract, process, kind), RULE, name, **slots)
     return graph.Market(node, RULE)
 
 
 def _product(facts: Facts, header: Header, kind: str | None) -> tuple[str | None, str]:
     """A product's type and name."""
-    if header.type == PRICES:
+    if kind == "settlement" and "currency_Unit.name" in facts:
+        return None, "charges"
+    if header.type in (PRICES, SETTLEMENT):
         return "EN", "energy"
-    codes_stated = (
-        fact for name, fact in sorted(facts.items()) if name.endswith("marketProductType")
-    )
+    codes_stated = (facts[name] for name in sorted(facts) if name.endswith("marketProductType"))
     code = next((fact for fact in codes_stated if isinstance(fact, str)), None)
     direction = codes.title("direction", str(facts.get("flowDirection.direction")))
     name = (codes.title("marketProduct", code) or code) if code else kind or "balancing"
     return code, f"{name}, {direction.lower()}" if direction else name
-
-
-def _deliveries(span: graph.Span, contract: str | None) -> Iterator[tuple[str, graph.Span]]:
-    """The CET days that a span touches; or its weeks, months or years, by the contract."""
-    day = span[0].astimezone(CET).date()
-    months = _MONTHS_PER_CONTRACT.get(contract or "")
-    if months:
-        day = date(day.year, (day.month - 1) // months * months + 1, 1)
-    elif contract == _WEEKLY:
-        day -= timedelta(days=day.weekday())
-    while _midnight(day) < span[1]:
-        if months:
-            years, month = divmod(day.month - 1 + months, 12)
-            following = date(day.year + years, month + 1, 1)
-            label = {1: f"{day:%Y-%m}", 12: f"{day:%Y}"}.get(months, f"from {day:%Y-%m}")
-        elif contract == _WEEKLY:
-            following, label = day + timedelta(days=7), f"{day:%G-W%V}"
-        else:
-            following, label = day + timedelta(days=1), day.isoformat()
-        yield label, (_midnight(day), _midnight(following))
-        day = following
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), CET).astimezone(UTC)

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 from kg.readers import graph
-from kg.readers.esmp import timelines
-from kg.readers.esmp.header import Header
-from kg.readers.esmp.items import Item
+from kg.readers.esmp.facts import identifying, normal_form
+from kg.readers.esmp.header import RECEIVER, SENDER, Header
 from kg.readers.esmp.markets import add_market
-from kg.readers.esmp.qualifiers import areas_in
+from kg.readers.esmp.quantities import quantity_of
+from kg.readers.esmp.timelines import timeline_of
 from kg.readers.records import Node, Properties, Records
 
 ENTSOE = "10X1001A1001A450"
@@ -28,21 +28,12 @@ def place_series(
     `header` and `facts` are what the XML would state of the document and of the series, by
     element name. `series` is the properties of the series' node. Returns the Timeline.
     """
-    stated = dict(header)
-    document = Header(
-        uid="",
-        element="Publication_MarketDocument",
-        mrid=stated.get("mRID"),
-        type=stated.get("type"),
-        process=stated.get("process.processType"),
-        sender=stated.get("sender_MarketParticipant.mRID", ENTSOE),
-        receiver=stated.get("receiver_MarketParticipant.mRID", ENTSOE),
-        areas=areas_in(stated),
-        facts=stated,
-    )
-    item = Item("TimeSeries", "", 0, dict(facts))
-    timeline = timelines.timeline_of(item, timelines.identifying_facts(item, {}), document)
+    of_document = {SENDER: ENTSOE, RECEIVER: ENTSOE, **header}
+    document = Header.of("", "Publication_MarketDocument", of_document)
+    stated = normal_form(facts.items())
+    quantity = quantity_of(identifying("TimeSeries", stated, (), {}), stated, document)
+    timeline = timeline_of(quantity, stated)
     graph.place_in_time(series, spans)
     graph.put_on_timeline(records, uid, series, timeline)
-    add_market(records, uid, item.facts, list(spans), document, bid=False)
+    add_market(records, uid, quantity, stated, list(spans), bid=False)
     return timeline

@@ -41,6 +41,12 @@ Stated = tuple[tuple[str, str], ...]
 
 
 @cached
+def qualifier_class(cls: Class) -> Class | None:
+    """The kind of qualifier that an object of some class is, if any."""
+    return next((kind for kind in _CLASSES.values() if issubclass(cls, kind)), None)
+
+
+@cached
 def qualifier_of(prefix: str) -> tuple[Class | None, str | None]:
     """The class and the role in a prefix such as `in_Domain` or `price_Measure_Unit`."""
     role, _, name = re.sub(r"\[\d+\]$", "", prefix).rpartition("_")
@@ -131,7 +137,7 @@ def _node(cls: Class, stated: Stated) -> tuple[Node | None, frozenset[str]]:
         return (graph.small(cls, _caption(cls, values), **values) if values else None), frozenset(
             values
         )
-    if "mRID" not in values:
+    if values.get("mRID", codes.NO_AREA) == codes.NO_AREA:
         return None, frozenset()
     # Other documents may describe master data otherwise, so all but its id stays here too.
     scheme = dict(stated).get("mRID.codingScheme") or None
@@ -166,22 +172,6 @@ def units_in(facts: Facts) -> dict[str, str]:
     """A series' units by role, in lower case."""
     units = _named(facts, model.Unit, "name")
     return {role.lower(): codes.unit_symbol(code) for role, code in units if isinstance(code, str)}
-
-
-def unit_of(field: str, units: dict[str, str]) -> str:
-    """The unit of a field such as `quantity` or `energy_Price.amount`."""
-    own = field.partition("_")[0].lower()
-    if field.lower().endswith("amount"):
-        per = units.get(f"{own}price") or (
-            None if own in ("financial", "congestioncost") else units.get("price")
-        )
-        return (
-            "/".join(unit for unit in (units.get("currency"), per) if unit)
-            if "currency" in units
-            else ""
-        )
-    roles = (own, "quantity", "measurement", "measure", "energy", "")
-    return next((units[role] for role in roles if role in units), "")
 
 
 def areas_in(facts: Facts) -> dict[str, str]:

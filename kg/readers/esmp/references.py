@@ -10,10 +10,11 @@ from kg import codes, model
 from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.model.properties import MAX_INDEXED_LENGTH
+from kg.model.schema import Class
 from kg.readers.esmp.header import Header
 from kg.readers.esmp.qualifiers import link_qualifiers
 from kg.readers.esmp.tree import Facts, as_list
-from kg.readers.records import Claim, Node, Records, present
+from kg.readers.records import Claim, Node, Properties, Records, present
 
 
 class Among(Flag):
@@ -58,6 +59,7 @@ POINTER_ELEMENTS = ("Rejected_TimeSeries", "Linked_BidTimeSeries")
 """Named like series, but only pointers."""
 
 _BY_LOWER_NAME = {name.lower(): rule for name, rule in RULES.items()}
+_BID = re.compile(r"\.(\w*TimeSeries|tendering_MarketParticipant)\.mRID$")
 _SERIES_INSIDE = re.compile(r"\w*TimeSeries\.mRID")
 
 
@@ -66,10 +68,30 @@ def target_key(kind: str, sender: str | None, mrid: str | None) -> str | None:
     return make_uid("target", kind, sender, mrid) if mrid else None
 
 
-def order_key(header: Header) -> str | None:
-    """A request and its response both name their order; the request is the target."""
-    order = header.facts.get("order_MarketDocument.mRID")
-    return None if header.is_response else target_key("order", header.sender, order)
+def document_keys(header: Header) -> Properties:
+    """What finds a document's other revisions, and what pointers find it by."""
+    family = header.sender, header.receiver, header.type or header.element, header.mrid
+    # A request and its response both name their order; the request is the target.
+    order = None if header.is_response else header.facts.get("order_MarketDocument.mRID")
+    keys = {
+        "documentKey": make_uid("revisions", *family) if header.mrid else None,
+        "referenceKey": target_key("document", header.sender, header.mrid),
+        "orderKey": target_key("order", header.sender, order),
+    }
+    return present(keys)
+
+
+def series_key(cls: Class, mrid: str | None, header: Header) -> str | None:
+    return target_key("bid" if cls is model.BidTimeSeries else "series", header.sender, mrid)
+
+
+def bids_named(facts: Facts) -> Facts:
+    """The facts by which a series points at a bid, or at its bidder."""
+    return {
+        name: fact
+        for name, fact in facts.items()
+        if "_MarketDocument." in name and _BID.search(name)
+    }
 
 
 class Pointer(NamedTuple):
@@ -79,6 +101,8 @@ class Pointer(NamedTuple):
     """What else it says, of itself or of the target's document."""
     document: str | None = None
     inferred_by: str | None = None
+    numbered: bool = True
+    """Whether its uid comes from its place among the pointers, and not from its target."""
 
 
 def pointers_in(
@@ -103,6 +127,22 @@ def pointers_in(
     for key in facts:
         if key.endswith(".mRID") and key.count(".") == 1:
             yield from _dotted_pointers(key.removesuffix(".mRID"), facts, header)
+    yield from _bid_pointers(name, facts, header)
+
+
+def _bid_pointers(name: str, facts: Facts, header: Header) -> Iterator[Pointer]:
+    """Pointers at a bid that do not go by way of its document."""
+    if header.is_availability and header.is_bid(name):
+        rule, inferred_by = Rule("unavailable", "bid", Among.REPLY), "availability-names-bid"
+        for target in as_list(facts.get("mRID")):
+            yield Pointer(rule, target, {}, inferred_by=inferred_by, numbered=False)
+    for key, targets in bids_named(facts).items():
+        prefix, _, inside = key.partition(".")
+        stated = _BY_LOWER_NAME.get(prefix.lower())
+        has_document = facts.get(f"{prefix}.mRID", "") not in ("", *codes.NO_ID)
+        if stated and _SERIES_INSIDE.fullmatch(inside) and not has_document:
+            for target in as_list(targets):
+                yield Pointer(stated._replace(kind="bid"), target, {}, numbered=False)
 
 
 def _dotted_pointers(prefix: str, facts: Facts, header: Header) -> Iterator[Pointer]:
@@ -123,7 +163,7 @@ def _dotted_pointers(prefix: str, facts: Facts, header: Header) -> Iterator[Poin
 
 def _inside(rule: Rule, target: str, stated: Facts, header: Header) -> Pointer:
     document = _below(rule.inside, header.facts) if rule.inside else {}
-    if not isinstance(document.get("mRID"), str):
+    if not isinstance(document.get("mRID"), str) or document["mRID"] in codes.NO_ID:
         return Pointer(rule, target, stated)
     return Pointer(rule, target, document | stated, document=document["mRID"])
 
@@ -138,7 +178,11 @@ def add_references(
     records: Records, referrer: str, pointers: Iterator[Pointer], header: Header, line: int
 ) -> None:
     for index, pointer in enumerate(pointer for pointer in pointers if pointer.target):
-        rule, uid = pointer.rule, make_uid(referrer, "Reference", index)
+        if pointer.target in codes.NO_ID or pointer.document in codes.NO_ID:
+            continue
+        rule = pointer.rule
+        place = [index] if pointer.numbered else [rule.role, pointer.target]
+        uid = make_uid(referrer, "Reference", *place)
         if len(pointer.target) > MAX_INDEXED_LENGTH:
             raise InputError(f"an mRID is longer than the limit of {MAX_INDEXED_LENGTH:,}", line)
         kind = "document" if pointer.document else rule.kind

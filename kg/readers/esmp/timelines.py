@@ -1,63 +1,24 @@
-"""Which series state the same quantity, and what to call it."""
+"""The Timeline of a quantity: its key, its name, and what tells it from similar ones."""
 
 import re
-from collections.abc import Iterable
-from datetime import datetime
-from functools import lru_cache
 
-from kg import model
+from kg import codes, model
 from kg.model.identity import make_uid
-from kg.readers import graph
+from kg.readers import graph, naming
+from kg.readers.esmp.facts import labels_of
 from kg.readers.esmp.header import Header
-from kg.readers.esmp.items import Item
 from kg.readers.esmp.qualifiers import areas_in, units_in
+from kg.readers.esmp.quantities import Quantity
 from kg.readers.esmp.tree import Facts, as_list
-from kg.readers.esmp.words import area_words, place_name, quantity_name
+from kg.readers.esmp.words import area_words, better_words, place_name, quantity_name
 from kg.readers.records import Claim, Node
 
-# Ids, versions, statuses, reasons, curve types, times and pointers: a correction may change any.
-_NOT_IN_KEY = re.compile(
-    r"""(auction\.)?mRID | curveType | cancelledTS | description
-      | (.*[._])?(version|revisionNumber|codingScheme) | .*status(\..*)? | (.*[._])?reason\b.*
-      | .*DateAndOrTime\b.* | .*timeInterval\b.* | .*Date(Time)?
-      | originalTransaction.* | \w*_MarketDocument\..*""",
-    re.IGNORECASE | re.VERBOSE,
+# Timelines that differ in one of these are plainly of different things.
+_SUBJECT = re.compile(
+    r"(?i).*(mRID|psrType|direction|price\.category|Agreement\.type|ProductType|Point\.type"
+    r"|settlementMethod)|currency_Unit\.name|type|step"
 )
-
-
-@lru_cache(maxsize=4096)
-def _in_key(name: str) -> bool:
-    return not _NOT_IN_KEY.fullmatch(name)
-
-
-def _is_label(name: str, facts: Facts) -> bool:
-    """Whether a fact only gives a name to something that an id tells apart."""
-    owner, _, last = name.rpartition(".")
-    if last not in ("name", "description") or owner.endswith("Unit"):
-        return False
-    return not owner or f"{owner}.mRID" in facts or f"{owner.partition('.')[0]}.mRID" in facts
-
-
-def identifying_facts(item: Item, outer: Facts) -> Facts:
-    """The facts that tell a series' quantity, with those of the series around it."""
-    facts = dict(outer)
-    for name, fact in item.facts.items():
-        if _in_key(name) and not _is_label(name, item.facts):
-            spelling = name.replace("Measurement_Unit", "Measure_Unit")
-            facts[spelling[:1].lower() + spelling[1:]] = fact
-    if "mRID" in item.facts and not item.name.endswith(("Series", "ActivityRecord")):
-        facts[f"{item.name}.mRID"] = item.facts["mRID"]  # the id of a thing, such as a tariff
-    for period in item.periods:
-        for name, texts in period.points.texts.items():
-            if name.lower().endswith("price.category"):
-                facts[name] = sorted({*as_list(facts.get(name)), *texts} - {""})
-    return facts
-
-
-def series_key(item: Item, identifying: Facts) -> str:
-    """The part of a Timeline's key that the series gives."""
-    stated = (f"{name}={'|'.join(as_list(fact))}" for name, fact in sorted(identifying.items()))
-    return make_uid(*stated)
+_TRAIT_NAMES = {"currency_Unit.name": "currency", "quantity_Measure_Unit.name": "unit"}
 
 
 def keyed_by_id(element: str, mrid: str | None, header: Header) -> bool:
@@ -65,44 +26,75 @@ def keyed_by_id(element: str, mrid: str | None, header: Header) -> bool:
     return bool(mrid) and (header.is_bid(element) or header.is_activation)
 
 
-def entries_in_lists(spans: Iterable[tuple[str, datetime, datetime, str]]) -> set[str]:
-    """The places of series that overlap another with the same key and resolution."""
-    listed = set()
-    last_key, latest_end, latest_place = None, None, ""
-    for key, start, end, place in sorted(spans):
-        if key == last_key and latest_end and start < latest_end:
-            if place != latest_place:
-                listed |= {place, latest_place}
-            if end <= latest_end:
-                continue
-        last_key, latest_end, latest_place = key, end, place
-    return listed
+def timeline_by_id(element: str, mrid: str, header: Header) -> Node:
+    if header.is_bid(element):
+        name = f"Availability of bid {mrid}" if header.is_availability else f"Bid {mrid}"
+    else:
+        name = f"Activation {'response ' * header.is_response}of bid {mrid}"
+    return graph.inferred(model.Timeline, (*_parties(header), "id", mrid), "same-bid", name)
 
 
-def timeline_of(item: Item, identifying: Facts, header: Header) -> Node:
-    parties = (header.sender, header.receiver, header.type or header.element)
-    mrid = item.text("mRID")
-    if keyed_by_id(item.name, mrid, header):
-        activation = "Activation response" if header.is_response else "Activation"
-        name = f"Bid {mrid}" if header.is_bid(item.name) else f"{activation} of bid {mrid}"
-        return graph.inferred(model.Timeline, (*parties, "id", mrid), "same-bid", name)
-    outage = header.mrid if header.is_outage else None
-    areas = sorted(header.areas.items())
-    key = (*parties, header.process, areas, outage, series_key(item, identifying))
-    own_areas = areas_in(identifying) or header.areas
-    name, words = quantity_name(identifying | labels_of(item), header, units_in(identifying))
-    place = place_name(own_areas)
-    name = f"{place} {name}" if place else name[:1].upper() + name[1:]
-    keywords = " ".join([*words, area_words([*own_areas.values(), *header.areas.values()])])
-    timeline = graph.inferred(model.Timeline, key, "same-quantity", name, keywords=keywords)
+def timeline_of(quantity: Quantity, stated: Facts) -> Node:
+    header, facts = quantity.header, quantity.facts
+    key = {name: fact for name, fact in facts.items() if name not in quantity.notes}
+    name, keywords = _name(facts, labels_of(stated), header, better_words(header))
+    more: dict[str, object] = {"traits": _traits(key, header)}
+    if "bid" in key:
+        name, keywords = f"Allocation to bid {'+'.join(as_list(key['bid']))}", f"{name} {keywords}"
+    elif not header.is_outage:
+        subject = {name: fact for name, fact in key.items() if _SUBJECT.fullmatch(name)}
+        more["subjectKey"] = make_uid(*_key(subject, header))
+    timeline = graph.inferred(
+        model.Timeline, _key(key, header), "same-quantity", name, keywords=keywords, **more
+    )
     # A plant's name is not in the key, so documents may differ on the name that it gives.
     return timeline._replace(claim=Claim.MASTER)
 
 
-def labels_of(item: Item) -> Facts:
-    """The names of the resources that a series is about."""
-    return {
-        name: fact
-        for name, fact in item.facts.items()
-        if name.endswith(".name") and _is_label(name, item.facts)
-    }
+def timeline_in_format_1(identifying: Facts, written: Facts, header: Header) -> Node:
+    """The Timeline that kg gave a series when it went by the facts exactly as they were written."""
+    name, _ = _name(identifying, labels_of(written), header, {})
+    return graph.inferred(model.Timeline, _key(identifying, header), "same-quantity", name)
+
+
+def digest_of(facts: Facts) -> str:
+    return make_uid(*(f"{name}={'|'.join(as_list(fact))}" for name, fact in sorted(facts.items())))
+
+
+def _parties(header: Header) -> tuple[str | None, ...]:
+    return header.sender, header.receiver, header.type or header.element
+
+
+def _key(facts: Facts, header: Header) -> tuple[object, ...]:
+    outage = header.mrid if header.is_outage else None
+    return *_parties(header), header.process, sorted(header.areas.items()), outage, digest_of(facts)
+
+
+def _name(facts: Facts, labels: Facts, header: Header, better: dict[str, str]) -> tuple[str, str]:
+    """A name, and further words to find it by."""
+    own_areas = areas_in(facts) or header.areas
+    name, words = quantity_name(facts | labels, header, units_in(facts), better)
+    place = place_name(own_areas)
+    name = f"{place} {name}" if place else name[:1].upper() + name[1:]
+    return name, " ".join([*words, area_words([*own_areas.values(), *header.areas.values()])])
+
+
+def _traits(key: Facts, header: Header) -> list[str]:
+    """All that is in the key, in words, with what tells most to a reader first."""
+    parties = (("from", header.sender), ("to", header.receiver))
+    traits = {label: codes.party_name(eic) or eic for label, eic in parties if eic}
+    for name, fact in sorted(key.items()):
+        explained = (_in_words(name, text) for text in as_list(fact))
+        traits[_TRAIT_NAMES.get(name, name)] = "+".join(explained)
+    traits["process"] = codes.explained("process", header.process or "")
+    traits["document"] = codes.explained("document", header.type or header.element)
+    traits |= {f"{role} area".strip(): codes.area_name(eic) for role, eic in header.areas.items()}
+    return naming.traits(traits)
+
+
+def _in_words(name: str, text: str) -> str:
+    if name.endswith("Domain.mRID"):
+        return codes.area_name(text)
+    if name.endswith("Unit.name"):
+        return codes.unit_symbol(text)
+    return codes.explained(codes.list_for(name), text)

@@ -115,7 +115,10 @@ def as_list(fact: str | list[str] | None) -> list[str]:
     return [] if fact is None else [fact] if isinstance(fact, str) else fact
 
 
-def from_json(name: str, value: Any, line: int) -> Element:
+def from_json(name: str, value: Any, line: int, prefixed: bool = False) -> Element:
+    """`prefixed` says that names have kept their XML prefixes, as in `cim:mRID`."""
+    if prefixed and not name.startswith("@"):
+        name = name.rpartition(":")[2]
     if not isinstance(value, Mapping | list):
         text = "" if value is None else str(value).lower() if isinstance(value, bool) else value
         return Element(name, line, text.strip())
@@ -123,7 +126,7 @@ def from_json(name: str, value: Any, line: int) -> Element:
     members = value.items() if isinstance(value, Mapping) else [("item", value)]
     for key, member in members:
         for item in member if isinstance(member, list) else [member]:
-            element.add(from_json(key, item, element.line))
+            element.add(from_json(key, item, element.line, prefixed))
     return element
 
 

@@ -56,6 +56,7 @@ _PROCESS_WORDS = {
 }
 _SAYS_NOTHING = ("A04", "A14", "A19", "A62", "A93", "A94", "B11")  # they repeat the document type
 PRICES = "A44"
+SETTLEMENT = "E31"
 SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 
 
@@ -110,10 +111,27 @@ def area_words(eics: Iterable[str]) -> str:
     return " ".join(words)
 
 
-def quantity_name(facts: Facts, header: Header, units: dict[str, str]) -> tuple[str, list[str]]:
+def better_words(header: Header) -> dict[str, str]:
+    """The words for a document type and a process, where they differ from those of format 1."""
+    if header.is_price_list:
+        return {"document": "price list", "process": ""}
+    if header.type == SETTLEMENT:
+        return {"document": "settlement"}
+    if header.process == "A18":
+        return {"process": "current" if header.type in ("A69", "A71") else "intraday total"}
+    return {}
+
+
+def quantity_name(
+    facts: Facts, header: Header, units: dict[str, str], better: dict[str, str]
+) -> tuple[str, list[str]]:
     """A name such as `day-ahead prices`, and further words to find it by."""
     kind = _words(_DOCUMENT_WORDS, "document", header.type) or _spaced(header.element)
-    lead = [contract_words(contract_of(facts, header)), process_words(header.process)]
+    kind, process = (
+        better.get("document", kind),
+        better.get("process", process_words(header.process)),
+    )
+    lead = [contract_words(contract_of(facts, header)), process]
     lead = [word for word in dict.fromkeys(lead) if word and word not in kind.split()]
     details, words = [], [codes.explained("document", header.type or ""), *units.values()]
     for name, fact in sorted(facts.items()):
@@ -138,6 +156,8 @@ def _detail(name: str, text: str, meaning: str | None, facts: Facts) -> str | No
     lower = name.lower()
     if name == SEQUENCE:
         return f"sequence {text}"
+    if name == "step":
+        return f"in steps of {text}"
     if lower.endswith(
         ("businesstype", "psrtype", "direction", "price.category", "producttype", "point.type")
     ):

@@ -1,8 +1,6 @@
 """A report as the graph that an IEC 62325 document would give."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
 from itertools import groupby, pairwise
 
 from kg import model
@@ -10,15 +8,14 @@ from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.model.properties import MAX_INDEXED_LENGTH
 from kg.model.schema import Class
-from kg.readers import graph
+from kg.readers import graph, naming
 from kg.readers.oasis import words
+from kg.readers.oasis.inference import OUTDATED, Updates, infer, timeline_of
 from kg.readers.oasis.periods import periods_of
-from kg.readers.oasis.report import PACIFIC, Quantity, Report, Topic, topic_key
+from kg.readers.oasis.report import Point, Quantity, Report, Topic, topic_key
 from kg.readers.records import Claim, Node, Properties, Records, present
 from kg.series.times import iso
 
-MARKET_RULE = "caiso-market"
-TIMELINE_RULE = "caiso-same-quantity"
 PARTS_RULE = "caiso-lmp-parts"
 
 _PART_WEIGHT = 20_000
@@ -30,11 +27,13 @@ def records_of(report: Report) -> Iterator[Records]:
         raise InputError("the OASIS report is empty: it holds no values")
     records = Records(warnings=report.warnings)
     document = _add_document(records, report)
+    outdated = _outdated(records, report, document)
     for _, topics in groupby(sorted(report.points, key=_family), key=_family):
         if records.weight > _PART_WEIGHT:
             yield records
             records = Records()
-        _add_family(records, report, document, sorted(topics))
+        for uid in outdated.intersection(_add_family(records, report, document, sorted(topics))):
+            records.nodes[uid].properties["precedence"] = OUTDATED
     yield records
 
 
@@ -74,7 +73,7 @@ def _add_document(records: Records, report: Report) -> str:
     return uid
 
 
-def _add_family(records: Records, report: Report, document: str, topics: list[Topic]) -> None:
+def _add_family(records: Records, report: Report, document: str, topics: list[Topic]) -> list[str]:
     uids = {topic: _add_series(records, report, document, topic) for topic in topics}
     for whole in (topic for topic in topics if topic.quantity.item == words.LMP):
         for part in topics:
@@ -82,32 +81,57 @@ def _add_family(records: Records, report: Report, document: str, topics: list[To
                 records.link(
                     uids[whole], "HAS_SERIES", uids[part], role=role, inferredBy=PARTS_RULE
                 )
+    return list(uids.values())
 
 
 def _add_series(records: Records, report: Report, document: str, topic: Topic) -> str:
     quantity, points, line = topic.quantity, report.points[topic], report.lines[topic]
-    uid, timeline = make_uid(document, *topic_key(topic)), _timeline(quantity)
-    caption = f"{timeline.properties['name']}, {topic.day}"
+    uid = make_uid(document, *topic_key(topic))
     properties: Properties = {
-        "caption": caption,
-        "keywords": caption,
         "start": points[0].start,
         "end": max(point.end for point in points),
         **{f"oasis.{name}": text for name, text in (*quantity.qualifiers, *topic.notes)},
     }
     if not quantity.is_bid:
         properties["dataItem"] = quantity.item
-        if twice := next((a for a, b in pairwise(points) if a[:2] == b[:2]), None):
-            cause = f"{quantity.item} stands twice for {iso(twice.start)}; both are kept as stated"
-            records.warn(line, cause)
+        if twice := [(a, b) for a, b in pairwise(points) if a[:2] == b[:2]]:
+            records.warn(line, _stands_twice(quantity, twice))
     records.add(Node(_class_of(quantity), uid, properties, Claim.OWNED, line))
     records.link(uid, "IN_DOCUMENT", document)
-    for number, period in enumerate(periods_of(topic, points), start=1):
-        graph.add_period(records, uid, number, period)
-    graph.put_on_timeline(records, uid, properties, timeline)
+    for number, (period, lines) in enumerate(periods_of(topic, points), start=1):
+        graph.add_period(records, uid, number, period, lines=lines)
     _link_places(records, uid, quantity, line)
-    _link_market(records, uid, topic)
+    length = min(point.end - point.start for point in points)
+    timeline = infer(records, uid, properties, quantity, topic.day, length)
+    if quantity.qualifiers:
+        former = timeline_of(quantity)  # in format 1, every column told quantities apart
+        naming.note_former(properties, timeline, former.uid, former.properties["name"])
     return uid
+
+
+def _stands_twice(quantity: Quantity, pairs: list[tuple[Point, Point]]) -> str:
+    first, second = next((pair for pair in pairs if pair[0].numbers != pair[1].numbers), pairs[0])
+    cause = f"{quantity.item} stands twice for {iso(first.start)}"
+    if first.numbers == second.numbers:
+        return f"{cause}; both are kept as stated"
+    stated = " and ".join(f"{point.numbers[0]} in line {point.line}" for point in (first, second))
+    return f"{cause}, which is a conflict: {stated}; the later counts"
+
+
+def _outdated(records: Records, report: Report, document: str) -> set[str]:
+    """The series whose rows the report also has in a later update."""
+    updates, topics = Updates(), {}
+    for topic, points in report.points.items():
+        if topic.quantity.qualifiers:
+            uid = make_uid(document, *topic_key(topic))
+            topics[uid] = topic
+            updates.note(uid, topic.quantity, report.lines[topic], (point[:2] for point in points))
+    outdated = updates.outdated()
+    for uid, start in updates.rivals().items():
+        cause = f"{topics[uid].quantity.item} stands twice for {iso(start)}, which is a conflict"
+        outcome = "the later update counts" if uid in outdated else "both are kept as stated"
+        records.warn(report.lines[topics[uid]], f"{cause}; {outcome}")
+    return outdated
 
 
 def _class_of(quantity: Quantity) -> Class:
@@ -115,12 +139,6 @@ def _class_of(quantity: Quantity) -> Class:
         return model.BidTimeSeries
     is_lmp = quantity.item == words.LMP or quantity.item in words.PARTS_OF_LMP
     return model.Series if is_lmp else model.TimeSeries
-
-
-def _timeline(quantity: Quantity) -> Node:
-    key = ("CAISO", *quantity._replace(coordinator=""))  # a resource may change hands
-    name, keywords = words.name_of(quantity), words.keywords_of(quantity)
-    return graph.inferred(model.Timeline, key, TIMELINE_RULE, name, keywords=keywords)
 
 
 def _link_places(records: Records, uid: str, quantity: Quantity, line: int) -> None:
@@ -144,35 +162,3 @@ def _link_places(records: Records, uid: str, quantity: Quantity, line: int) -> N
         name = f"CAISO scheduling coordinator {number}"
         party = link("INVOLVES", model.SchedulingCoordinator, f"CAISO-SC-{number}", name)
         graph.add_role(records, party, "Scheduling coordinator")
-
-
-def _link_market(records: Records, uid: str, topic: Topic) -> None:
-    quantity = topic.quantity
-    if quantity.market not in words.MARKETS or "FCST" in quantity.item.split("_"):
-        return  # measurements and forecasts are no market's results
-    market = _market(quantity.market)
-    if product := words.product_of(quantity):
-        market.add_product(records, uid, product, words.PRODUCTS.get(product, product))
-    serves_all = quantity.is_bid and (quantity.market, quantity.execution) == ("RTM", "")
-    for execution in words.REAL_TIME if serves_all else [quantity.execution]:
-        market.add_run(
-            records,
-            uid,
-            used=quantity.is_bid,
-            span=(_midnight(topic.day), _midnight(topic.day + timedelta(days=1))),
-            label=f"{topic.day}" if execution in ("", "DA") else f"{topic.day}, {execution}",
-            marketType=quantity.market,
-            executionType=execution or None,
-        )
-
-
-@cache
-def _market(kind: str) -> graph.Market:
-    name = f"CAISO {words.MARKETS[kind]} market"
-    slots = {"keywords": f"California {kind}", "localTimeZone": str(PACIFIC)}
-    node = graph.inferred(model.Market, ("CAISO", kind), MARKET_RULE, name, **slots)
-    return graph.Market(node, MARKET_RULE)
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), PACIFIC).astimezone(UTC)

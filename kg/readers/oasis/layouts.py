@@ -2,9 +2,11 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 
 from kg.errors import InputError
 from kg.readers.oasis import words
+from kg.readers.oasis.inference import identity_of
 from kg.readers.oasis.report import Quantity, Topic
 from kg.readers.oasis.rows import DAY, Layout
 from kg.readers.tables.sheet import Row, Table
@@ -16,13 +18,17 @@ _NODE = ("node", "nodeid", "nodeidxml", "pnoderesmrid")
 _REGION = ("ancregion", "tacareaname", "tradinghub", "resourcename")
 _SAME_AS_ITEM = ("lmptype", "anctype", "resulttype", "loadtype", "label")
 _VALUE = re.compile(r"(?i)(.*[_ ])?(mwh?|prc|price|value)")
+_RARER_VALUE = re.compile(
+    r"(?i)(.*[_ ])?(mwh?|prc|price|value|idx|index|amt|amount|cost|qty|quantity|factor|pct|rate)"
+    r"([_ ].*)?(?<!type)(?<!name)(?<!flag)(?<!date)(?<![_ ]id)(?<!gmt)(?<!pos)"
+)
 _AXES = {"schbidxaxisdata": "quantity", "schbidy1axisdata": "price", "schbidy2axisdata": "y2"}
 _SCHEDULES = {
     "selfschedmw": "selfSchedule",
     "mineohstateofcharge": "minStateOfCharge",
     "maxeohstateofcharge": "maxStateOfCharge",
 }
-_BID_NOTES = ("resourcetype", "productbiddesc", "productbidmrid", "schbidcurvetype")
+BID_NOTES = ("resourcetype", "productbiddesc", "productbidmrid", "schbidcurvetype")
 
 
 def is_heading(key: str) -> bool:
@@ -36,13 +42,14 @@ def layout_for(table: Table) -> type[Layout]:
 class _Values(Layout):
     @staticmethod
     def number_columns(table: Table) -> list[int]:
-        return [
-            c for c, key in enumerate(table.keys) if key and _VALUE.fullmatch(table.headings[c])
-        ]
+        named = [(c, table.headings[c]) for c, key in enumerate(table.keys) if key]
+        usual = [column for column, heading in named if _VALUE.fullmatch(heading)]
+        return usual or [column for column, heading in named if _RARER_VALUE.fullmatch(heading)]
 
     def _add(self, row: Row, filled: list[int]) -> None:
         for column in filled:
-            self._state(row, column, "interval", "", self._number(row, column))
+            field = _field_of(self.table.headings[column])
+            self._state(row, column, "interval", field, self._number(row, column))
 
     def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
         run = words.run_of(_code(said, *_MARKET), _code(said, "executiontype"), length)
@@ -55,11 +62,12 @@ class _Values(Layout):
         region = next((said.pop(key) for key in _REGION if key in said), "") if not node else ""
         unit = _take(said, "uom") or words.unit_of(item)
         quantity = Quantity(*run, item, node, region, qualifiers=self._qualifiers(said))
-        if words.product_of(quantity):
-            self._check_known(quantity, said)
+        if words.product_of(identity := identity_of(quantity, length)):
+            telling = dict(identity.qualifiers)
+            self._check_known(identity, [key for key in said if key.upper() in telling])
         return Topic(quantity, date.min, unit)
 
-    def _check_known(self, quantity: Quantity, unknown: dict[str, str]) -> None:
+    def _check_known(self, quantity: Quantity, unknown: list[str]) -> None:
         """In a report that kg knows, the unknown is likely to come from someone's editing."""
         for key in unknown:
             heading = self.table.headings[self.index[key]]
@@ -97,10 +105,17 @@ class _Bids(Layout):
         product = _code(said, "marketproducttype")
         if not resource or not product:
             raise InputError("the bid names no resource or no product", self._place(row))
-        stated = ((key.upper(), _take(said, key)) for key in _BID_NOTES)
+        stated = ((key.upper(), _take(said, key)) for key in BID_NOTES)
         notes = tuple((key, text) for key, text in stated if text not in ("", "BIDPRICE"))
         quantity = Quantity(*run, product, "", "", resource, coordinator, self._qualifiers(said))
         return Topic(quantity, date.min, notes=notes)
+
+
+@lru_cache(maxsize=256)
+def _field_of(heading: str) -> str:
+    """The field that a column's name gives away. Mostly that is left to the data item."""
+    is_price = not _VALUE.fullmatch(heading) and re.search("(?i)prc|price", heading)
+    return "price.amount" if is_price else ""
 
 
 def _take(said: dict[str, str], *keys: str) -> str:

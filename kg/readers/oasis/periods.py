@@ -11,16 +11,17 @@ from kg.readers.oasis.report import PACIFIC, Point, Topic
 from kg.readers.records import Properties
 from kg.series.times import BEGINNING, duration_text
 
-_Value = tuple[datetime, str, float]
+_Value = tuple[datetime, str, float, int]
+_Lines = list[int]
 
 
-def periods_of(topic: Topic, points: list[Point]) -> list[Properties]:
-    """One Period for each length of interval. The points are in order."""
+def periods_of(topic: Topic, points: list[Point]) -> list[tuple[Properties, _Lines]]:
+    """One Period for each length of interval, with its lines. The points are in order."""
     grids: dict[tuple[timedelta, timedelta], list[_Value]] = defaultdict(list)
     for point in _numbered(points) if topic.quantity.is_bid else points:
         length = point.end - point.start
         grid = length, (point.start - BEGINNING) % length
-        grids[grid].append((point.start, point.field, point.numbers[0]))
+        grids[grid].append((point.start, point.field, point.numbers[0], point.line))
     return [_period(topic, length, values) for (length, _), values in grids.items()]
 
 
@@ -33,18 +34,22 @@ def _numbered(points: list[Point]) -> Iterator[Point]:
             else:
                 fields = [f"{kind}{count}" if count > 1 else kind]
             for field, number in zip(fields, point.numbers, strict=True):
-                yield Point(start, end, field, (number,))
+                yield Point(start, end, field, (number,), point.line)
 
 
-def _period(topic: Topic, length: timedelta, values: list[_Value]) -> Properties:
+def _period(topic: Topic, length: timedelta, values: list[_Value]) -> tuple[Properties, _Lines]:
     start, end = values[0][0], values[-1][0] + length
     fields: dict[str, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
-    for moment, field, number in values:
-        fields[field][0].append((moment - start) // length + 1)
+    lines = {}
+    for moment, field, number, line in values:
+        position = (moment - start) // length + 1
+        lines[position] = line
+        fields[field][0].append(position)
         fields[field][1].append(number)
     columns = {name: graph.Column(*fields[name], _unit(topic, name)) for name in sorted(fields)}
-    positions = sorted({position for column in columns.values() for position in column.positions})
-    return graph.period_properties(start, end, duration_text(length), positions, columns, PACIFIC)
+    resolution = duration_text(length)
+    period = graph.period_properties(start, end, resolution, list(lines), columns, PACIFIC)
+    return period, list(lines.values())
 
 
 def _unit(topic: Topic, field: str) -> str:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from hashlib import blake2b
+from operator import attrgetter
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -49,6 +50,7 @@ class Point(NamedTuple):
     field: str
     numbers: tuple[float, ...]
     """One number; for the step of a bid curve, one for each axis in `field`."""
+    line: int
 
 
 @dataclass
@@ -60,19 +62,22 @@ class Report:
     lines: dict[Topic, int] = field(default_factory=dict)
     warnings: list[tuple[Place, str]] = field(default_factory=list)
 
-    def add(self, topic: Topic, point: Point, line: int) -> None:
+    def add(self, topic: Topic, point: Point) -> None:
         self.points[topic].append(point)
-        self.lines.setdefault(topic, line)
+        self.lines.setdefault(topic, point.line)
 
     def settle(self) -> str:
         """Put the points in order, and return a digest of all that the report states."""
         digest = blake2b(repr(sorted(self.names)).encode())
         for topic in sorted(self.points):
             points = self.points[topic]
-            # OASIS repeats some rows of bids.
-            points[:] = sorted(set(points) if topic.quantity.is_bid else points)
+            if topic.quantity.is_bid:  # OASIS repeats some rows of bids
+                points[:] = {point[:4]: point for point in reversed(points)}.values()
+            points.sort()
             stated = [(p.start.timestamp(), p.end.timestamp(), p.field, p.numbers) for p in points]
             digest.update(ascii((topic_key(topic), stated)).encode())
+            if not topic.quantity.is_bid:  # of two rows for one interval, the later counts
+                points.sort(key=attrgetter("start", "end", "line"))
         return digest.hexdigest()
 
 

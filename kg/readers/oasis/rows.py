@@ -74,8 +74,8 @@ class Layout(ABC):
             said = {keys[c]: self._read(row, c, as_id) for c in self.describing if cells[c]}
             topic = self._describe(row, said, column, end - start)._replace(day=day)
             self._topics[key] = topic
-        point = Point(start, end, field or words.field_of(topic.quantity.item), numbers)
-        self.report.add(topic, point, row.line)
+        point = Point(start, end, field or words.field_of(topic.quantity.item), numbers, row.line)
+        self.report.add(topic, point)
 
     def _interval(self, row: Row, prefix: str) -> tuple[datetime, datetime]:
         """The interval whose columns start with a prefix, else the first that the row has."""

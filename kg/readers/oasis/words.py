@@ -40,6 +40,13 @@ _MEASURES = {
     "TOT_MW": "total",
     "TOT_CST_PRC": "total cost",
 }
+_ABBREVIATIONS = {
+    "ACT": "actual",
+    "FCST": "forecast",
+    "IDX": "index",
+    "RENEW": "renewable",
+    "XFER": "transfer",
+}
 _ITEMS = {LMP: "LMP", "TOT_LOSS_MW": "losses", "TOT_LOSS_PRC": "cost of losses"}
 _ITEMS |= {item: f"{part} component" for item, part in PARTS_OF_LMP.items()}
 
@@ -105,7 +112,17 @@ def keywords_of(quantity: Quantity) -> str:
         product_of(quantity) or "",
         "prices" if field_of(quantity.item) != "quantity" else "",
         re.sub(r"[_-]", " ", quantity.node or quantity.region),
+        *_spelled_out(quantity.item),
     )
+
+
+def _spelled_out(item: str) -> list[str]:
+    """The words for a data item's abbreviations. Reports of forecasts have actual values too."""
+    parts = item.split("_")
+    if "ACT" in parts and "FCST" in parts:
+        parts.remove("FCST")
+    words = [_ABBREVIATIONS[part] for part in parts if part in _ABBREVIATIONS]
+    return [*words, "load demand"] if item.startswith("SYS_FCST") else words
 
 
 def _item_words(quantity: Quantity) -> str:

@@ -24,10 +24,14 @@ def is_rising(positions: Sequence[int]) -> bool:
     return len(positions) < 2 or all(map(lt, positions, positions[1:]))
 
 
+def _repeats(positions: Sequence[int]) -> bool:
+    return not is_rising(positions) and len(set(positions)) < len(positions)
+
+
 def separate_fields(period: Properties) -> list[str]:
     """Give each number of a point its own field. Returns those that only their order could name."""
     has_components = any(key.endswith(_COMPONENT) for key in period)
-    if not has_components and all(is_rising(period[f"{f}.positions"]) for f in period["fields"]):
+    if not has_components and not any(_repeats(period[f"{f}.positions"]) for f in period["fields"]):
         return []
     columns: dict[str, list[tuple[int, float]]] = defaultdict(list)
     for field in period["fields"]:

@@ -158,22 +158,28 @@ def _caption(cls: Class, values: dict[str, Any]) -> str:
     return ", ".join(words)[:MAX_INDEXED_LENGTH]
 
 
-def _named(facts: Facts, cls: Class, wanted: str) -> Iterator[tuple[str, Any]]:
-    """The role and one attribute of each qualifier of a class."""
-    for prefix, names in _qualifying(tuple(facts)):
-        target, role = qualifier_of(prefix)
-        if target is cls:
-            yield from (
-                (role or "", facts[name]) for name, attribute in names if attribute == wanted
-            )
+@cached
+def _named(names: tuple[str, ...], cls: Class, wanted: str) -> list[tuple[str, str]]:
+    """The role of each qualifier of a class, with the name of one of its attributes."""
+    return [
+        (role or "", name)
+        for prefix, group in _qualifying(names)
+        for target, role in [qualifier_of(prefix)]
+        for name, attribute in group
+        if target is cls and attribute == wanted
+    ]
 
 
 def units_in(facts: Facts) -> dict[str, str]:
     """A series' units by role, in lower case."""
-    units = _named(facts, model.Unit, "name")
-    return {role.lower(): codes.unit_symbol(code) for role, code in units if isinstance(code, str)}
+    return {
+        role.lower(): codes.unit_symbol(facts[name])
+        for role, name in _named(tuple(facts), model.Unit, "name")
+        if isinstance(facts[name], str)
+    }
 
 
 def areas_in(facts: Facts) -> dict[str, str]:
     """The EIC codes of the areas that facts name, by role."""
-    return {role: "+".join(as_list(eic)) for role, eic in _named(facts, model.Domain, "mRID")}
+    named = _named(tuple(facts), model.Domain, "mRID")
+    return {role: "+".join(as_list(facts[name])) for role, name in named}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from enum import Flag, auto
+from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ POINTER_ELEMENTS = ("Rejected_TimeSeries", "Linked_BidTimeSeries")
 """Named like series, but only pointers."""
 
 _BY_LOWER_NAME = {name.lower(): rule for name, rule in RULES.items()}
-_BID = re.compile(r"\.(\w*TimeSeries|tendering_MarketParticipant)\.mRID$")
+_BID = re.compile(r"_MarketDocument\.(\w*TimeSeries|tendering_MarketParticipant)\.mRID$")
 _SERIES_INSIDE = re.compile(r"\w*TimeSeries\.mRID")
 
 
@@ -87,11 +88,12 @@ def series_key(cls: Class, mrid: str | None, header: Header) -> str | None:
 
 def bids_named(facts: Facts) -> Facts:
     """The facts by which a series points at a bid, or at its bidder."""
-    return {
-        name: fact
-        for name, fact in facts.items()
-        if "_MarketDocument." in name and _BID.search(name)
-    }
+    return {name: facts[name] for name in _of_bids(tuple(facts))}
+
+
+@lru_cache(maxsize=1024)
+def _of_bids(names: tuple[str, ...]) -> list[str]:
+    return list(filter(_BID.search, names))
 
 
 class Pointer(NamedTuple):
@@ -124,9 +126,9 @@ def pointers_in(
         elif header.is_activation and name.endswith("Series"):
             among = Among.OWN if header.is_response else Among.REPLY
             yield Pointer(Rule("bid", "bid", among), own_id, {}, inferred_by="activation-names-bid")
-    for key in facts:
-        if key.endswith(".mRID") and key.count(".") == 1:
-            yield from _dotted_pointers(key.removesuffix(".mRID"), facts, header)
+    for prefix, rule in _pointing(tuple(facts)):
+        if rule.kind != "order" or header.is_response:
+            yield from _dotted_pointers(prefix, rule, facts)
     yield from _bid_pointers(name, facts, header)
 
 
@@ -145,11 +147,19 @@ def _bid_pointers(name: str, facts: Facts, header: Header) -> Iterator[Pointer]:
                 yield Pointer(stated._replace(kind="bid"), target, {}, numbered=False)
 
 
-def _dotted_pointers(prefix: str, facts: Facts, header: Header) -> Iterator[Pointer]:
-    lower = prefix.lower()
-    rule = _BY_LOWER_NAME.get(lower) or _BY_LOWER_NAME.get(lower.partition("_")[0])
-    if not rule or (rule.kind == "order" and not header.is_response):
-        return
+@lru_cache(maxsize=1024)
+def _pointing(names: tuple[str, ...]) -> list[tuple[str, Rule]]:
+    """The prefixes among the names of some facts that are pointers, each with its rule."""
+    found = []
+    for prefix, _, attribute in (name.partition(".") for name in names):
+        lower = prefix.lower()
+        rule = _BY_LOWER_NAME.get(lower) or _BY_LOWER_NAME.get(lower.partition("_")[0])
+        if rule and attribute == "mRID":
+            found.append((prefix, rule))
+    return found
+
+
+def _dotted_pointers(prefix: str, rule: Rule, facts: Facts) -> Iterator[Pointer]:
     group = _below(prefix, facts)
     for index, target in enumerate(as_list(group["mRID"])):
         stated = {key: "".join(as_list(fact)[index : index + 1]) for key, fact in group.items()}

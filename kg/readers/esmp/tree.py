@@ -1,6 +1,6 @@
 """One tree of elements for XML and JSON, whatever their prefixes, spacing and wrappers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from hashlib import blake2b
 from itertools import chain, dropwhile, islice
@@ -59,7 +59,7 @@ class Element:
             if child.name.endswith("Price") and not child.text:
                 leaves += _price_leaves(child)
             elif child.text:
-                leaves += [(name, text) for name, text in facts_of([child]).items()]
+                leaves += facts_of([child]).items()
             else:
                 rest.append(child)
         self.points = self.points or Points()
@@ -87,8 +87,28 @@ def _price_leaves(price: Element) -> list[tuple[str, str]]:
     return [(f"{price.name}{direction}.{name}", str(text)) for name, text in facts.items()]
 
 
-def facts_of(elements: Iterable[Element]) -> Facts:
+def facts_of(elements: Sequence[Element]) -> Facts:
     """Flatten elements. Repeated ones give lists that keep in step, or else numbered names."""
+    facts: Facts = {}
+    return facts if _flatten(elements, "", facts) else _with_repeats(elements)
+
+
+def _flatten(elements: Sequence[Element], prefix: str, facts: Facts) -> bool:
+    """The quick way, which gives up as soon as a name stands twice."""
+    if len(elements) > 1 and len(set(map(_by_name, elements))) < len(elements):
+        return False
+    for element in elements:
+        name = prefix + element.name
+        if element.text:
+            if name in facts:
+                return False
+            facts[name] = element.text
+        if element.children and not _flatten(element.children, f"{name}.", facts):
+            return False
+    return True
+
+
+def _with_repeats(elements: Sequence[Element]) -> Facts:
     groups: dict[str, list[Facts]] = {}
     for element in elements:
         own: Facts = {"": element.text} if element.text else {}

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 from kg.answers.prepared import all_prepared
 from kg.cli import app
+from kg.codes.identity import rules
 from kg.model.schema import CLASSES
 
 
@@ -75,4 +76,34 @@ def queries_page():
     return "\n| Query | Question | Parameters |\n|---|---|---|\n" + "".join(rows)
 
 
-PAGES = {"cli.md": cli_page, "schema.md": schema_page, "queries.md": queries_page}
+def identity_page():
+    rows = (_row(", ".join(r.types) or "All", r.kind, _says(r), r.source) for r in rules())
+    return "\n| Document types | Kind | Rule | Source |\n|---|---|---|---|\n" + "".join(rows)
+
+
+def _says(rule):
+    name, others = f"`{rule.attribute}`", ", ".join(f"`{other}`" for other in rule.others)
+    says = {
+        "spelling": f"{name} is also written {others}",
+        "code": f"{name} {others} means `{rule.value}`",
+        "default": f"{name} is `{rule.value}`",
+        "sign": f"{name} {others} is negative",
+        "side": f"The zone is positive in {name}, and negative in `{rule.value}`",
+        "version": f"{name} rises through {', '.join(rule.order)}",
+        "note": others,
+        "identity": name,
+    }[rule.kind]
+    words = {"*": "stated", "": "absent"}
+    conditions = [
+        f"`{attribute}` is {' or '.join(words.get(code, code) for code in codes)}"
+        for attribute, codes in rule.when.items()
+    ]
+    return f"{says}, if {' and '.join(conditions)}" if conditions else says
+
+
+PAGES = {
+    "cli.md": cli_page,
+    "schema.md": schema_page,
+    "queries.md": queries_page,
+    "identity.md": identity_page,
+}

@@ -41,12 +41,13 @@ class Points:
     def __init__(self) -> None:
         self.positions = array("q")
         self.lines = array("q")
+        """The line of each point's first number."""
         self.numbers: dict[str, tuple[array[int], array[float]]] = {}
         self.texts: dict[str, list[str]] = {}
         self.nodes: list[tuple[int, Element]] = []
         """Points that hold more than numbers and texts."""
 
-    def add(self, leaves: list[tuple[str, str]], line: int) -> int:
+    def add(self, leaves: list[tuple[str, str]], line: int, number_line: int) -> int:
         """Add one point, and return its position."""
         stated = [text for name, text in leaves if name == "position"]
         if len(stated) != 1:
@@ -67,7 +68,7 @@ class Points:
             elif name != "position":
                 self._add_text(name, text)
         self.positions.append(position)
-        self.lines.append(line)
+        self.lines.append(number_line)
         return position
 
     def add_columns(self, columns: dict[str, list[str]], lines: Iterable[int]) -> bool:

@@ -11,7 +11,7 @@ from lxml import etree
 
 from kg.errors import InputError
 from kg.readers import limits, xml
-from kg.readers.esmp.points import Points
+from kg.readers.esmp.points import Points, number_field
 from kg.readers.nested import Mapping
 from kg.readers.text import Input
 
@@ -63,7 +63,8 @@ class Element:
             else:
                 rest.append(child)
         self.points = self.points or Points()
-        position = self.points.add(leaves, point.line)
+        numbers = (child.line for child in point.children if number_field(child.name))
+        position = self.points.add(leaves, point.line, next(numbers, point.line))
         if rest:
             point.children = rest
             self.points.nodes.append((position, point))
@@ -229,12 +230,13 @@ def _add_like_points(period: Element, points: list[xml.XmlElement]) -> bool:
     if _common_name(parent, points) != "Point" or len(set(map(len, points))) > 1:
         return False
     leaves = list(chain.from_iterable(points))
-    by_name = (leaves[index::width] for index in range(width))
+    by_name = [leaves[index::width] for index in range(width)]
     columns = {_common_name(parent, column) or "": list(map(_text, column)) for column in by_name}
     if "" in columns or len(columns) < width or _HAS_DETAIL(parent):
         return False
     gathered = period.points or Points()
-    if taken := gathered.add_columns(columns, map(_line, points)):
+    numbers = (nodes for name, nodes in zip(columns, by_name, strict=True) if number_field(name))
+    if taken := gathered.add_columns(columns, map(_line, next(numbers, points))):
         period.points = gathered
     return taken
 

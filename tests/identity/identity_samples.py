@@ -1,6 +1,22 @@
 """Invented documents, and what a reader makes of them with no database."""
 
-from documents import document, elements, hour, period, series
+import json
+
+from documents import (
+    BELGIUM,
+    GERMANY,
+    at,
+    bid,
+    bid_document,
+    document,
+    elements,
+    hour,
+    period,
+    prices,
+    series,
+)
+from lxml import etree
+from oasis import oasis_samples as oasis
 from tables.table_samples import parts
 
 FINLAND = "10YFI-1--------U"
@@ -134,3 +150,67 @@ def as_xmltodict(element, prefix=""):
     content = {k: v[0] if isinstance(v, list) and len(v) == 1 else v for k, v in content.items()}
     text = (element.text or "").strip()
     return content | ({"#text": text} if text else {}) if content else text
+
+
+def files_of_format_1():
+    """The files behind `format_1.ttl`, which the first release exported. Keep them as they are."""
+    converted = etree.fromstring(document(prices(period([8]), area=GERMANY), mRID="json"))
+    for element in converted.iter("{*}in_Domain.mRID", "{*}sender_MarketParticipant.mRID"):
+        element.set("codingScheme", "A01")
+    parts_of_price = "".join(
+        f"<Financial_Price>{elements(amount=n, priceDescriptor__type=f'A0{n}')}</Financial_Price>"
+        for n in (1, 2)
+    )
+    months = quantities(
+        1, 2, start=hour(17 * 24 - 1), end=at("2026-03-31T21:00Z"), resolution="P1M"
+    )
+    audit = {"MARKET_TYPE": "RTD", "TIE_NAME": "ELM", "DATA_ITEM": "EIM_XFER_MW", "UPD_BY": "OASIS"}
+    transfers = [
+        {
+            "INTERVAL_START_GMT": start,
+            "INTERVAL_END_GMT": end,
+            **audit,
+            "UPD_DATE": start,
+            "MW": value,
+        }
+        for start, end, _, value in oasis.steps([1, 2], minutes=5)
+    ]
+    return {
+        "prices.xml": document(prices(period([50, 51]), contract_MarketAgreement__type=None)),
+        "prices-2.xml": document(
+            prices(period([50, 59]), auction__type="A01"), mRID="2", created=LATER
+        ),
+        "pounds.xml": document(prices(period([40]), currency_Unit__name="GBP"), mRID="3"),
+        "up.xml": imbalance(50, "A01", mRID="up"),
+        "down.xml": imbalance(20, "A02", mRID="down", created=LATER),
+        "import.xml": net_position(5, "REGION_CODE-----", BELGIUM),
+        "fixing.xml": settlement(1000, "D05"),
+        "correction.xml": settlement(1200, "D32", "D01", created=LATER),
+        "bids.xml": bid_document(bid("P"), bid("Q"), bid("U")),
+        "p.xml": allocation("P", 12),
+        "q.xml": allocation("Q", 5, header={"created": "2026-01-21T00:00:00Z"}),
+        "unavailable.xml": availability("U"),
+        "reading.xml": reading(elements(quantity=5), elements(quantity=999)),
+        "reading-2.xml": reading(
+            elements(quantity=6), elements(quality="A02"), mRID="2", created=LATER
+        ),
+        "tariff.xml": tariff(list(range(24)), hour(0), hour(48)),
+        "components.xml": document(series(points(parts_of_price)), type="A85"),
+        "months.xml": document(series(months), type="A61"),
+        "ukraine.xml": document(
+            prices(period([1] * 24, hour(-1)), area="10Y1001C--000182"), mRID="4"
+        ),
+        "converted.json": json.dumps({"Publication_MarketDocument": as_xmltodict(converted)}),
+        oasis.download(3): oasis.table(transfers),
+        oasis.download(4): oasis.table(oasis.prices([30]) + oasis.prices([2], "MCC")),
+        oasis.download(5): oasis.table([oasis.bid((0, 1), mw=5, price=9)]),
+        "own.yaml": OWN,
+    }
+
+
+OWN = """
+Series:
+- {mRID: cost, DerivedFrom: for-P, ResultOf: "Belgium mFRR market, 2026-01-15 run"}
+- {mRID: note, RelatedTo: "Finland imbalance volume: down"}
+- {mRID: trade, ResultOf: "REGION_CODE----- → Belgium capacity market, 2026-01-15 run"}
+"""

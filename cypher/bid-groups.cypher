@@ -1,7 +1,7 @@
 // Which bids are linked, multipart, exclusive or inclusive with each other?
 // $group (text, optional): a group's key, or null for all
 MATCH path = (bid:BidTimeSeries:KgNode)-[:IN_DOCUMENT]->(document)-[:SENT_BY]->(bidder)
-WHERE NOT (document)<-[:SUPERSEDES]-()
+WHERE NOT (bid:Replaced OR document:Replaced OR document:Cancelled)
 UNWIND [['linked', bid.linkedBidsIdentification], ['multipart', bid.multipartBidIdentification],
         ['exclusive', bid.exclusiveBidsIdentification],
         ['inclusive', bid.inclusiveBidsIdentification]] AS member

@@ -38,7 +38,7 @@ WITH *, own[i] AS first, CASE WHEN size(own) = size(period.positions) THEN i
   ELSE last([j IN range(0, size(period.positions) - 1) WHERE period.positions[j] = own[i]]) END AS point,
   toInteger(1.2 * (period.end.epochSeconds - origin.epochSeconds) / seconds) + 2 AS most
 WITH *, coalesce(period.knownTimes[point], known) AS knownAt
-WHERE knownAt <= asOf AND NOT first IN own[i + 1..]
+WHERE knownAt <= asOf AND NOT first IN own[i + 1..] + coalesce(period.blanks, [])
 UNWIND CASE
   WHEN period.daily THEN [n IN range(1, most) WHERE first - 1
     = ((origin + step * (n - 1)).hour * 60 + (origin + step * (n - 1)).minute) * 60 / seconds]

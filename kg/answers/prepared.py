@@ -2,7 +2,8 @@
 
 A file starts with comment lines: the question, then `$name (type): description` for each parameter.
 The type is a class, whose uid is meant, or `text`, `time`, `date` or `role`; `optional` may follow
-it. A column named `graph` is what Neo4j Browser draws.
+it. A column named `graph` is what Neo4j Browser draws. A line `With no rows: ...` makes an empty
+answer an error.
 """
 
 import re
@@ -18,6 +19,7 @@ from kg.errors import UsageError
 from kg.series.times import iso
 
 _PARAMETER = re.compile(r"\$(\w+) \((.*?)(, optional)?\): (.*)")
+_NO_ROWS = "With no rows: "
 _TOKEN = re.compile(r"//.*|'(?:\\.|[^'\\])*'|\$(\w+)")  # a comment, a string or a parameter
 
 
@@ -32,6 +34,8 @@ class Prepared(NamedTuple):
     question: str
     parameters: dict[str, Parameter]
     text: str
+    if_no_rows: str | None
+    """Why it is an error if there are no rows."""
 
     def for_browser(self, values: Mapping[str, Any]) -> str:
         """The query with its values written in. One that is needed but missing stays `$name`.
@@ -83,7 +87,8 @@ def _read(path: Path) -> Prepared:
     parameters = {
         m[1]: Parameter(m[2], bool(m[3]), m[4]) for m in map(_PARAMETER.fullmatch, header) if m
     }
-    return Prepared(path.stem, header[0], parameters, text)
+    errors = (line.removeprefix(_NO_ROWS) for line in header if line.startswith(_NO_ROWS))
+    return Prepared(path.stem, header[0], parameters, text, next(errors, None))
 
 
 def literal(value: Any) -> str:

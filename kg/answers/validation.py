@@ -309,7 +309,21 @@ def _references(tx: Transaction) -> Iterator[Finding]:
         yield Finding(row["who"], "warning", "unresolved-reference", message)
 
 
+def _repeated_rows(tx: Transaction) -> Iterator[Finding]:
+    rows = tx.run(
+        f"""
+        MATCH (n:TimeSeries)-[:HAS_PERIOD]->(p) WHERE n.dataItem IS NOT NULL AND NOT n:Replaced
+        WITH n, p[p.fields[0] + '.positions'] AS at, p[p.fields[0] + '.values'] AS numbers
+        WHERE any(i IN range(1, size(at) - 1) WHERE at[i] = at[i - 1] AND numbers[i] <> numbers[i - 1])
+        RETURN DISTINCT {_WHO}
+        """
+    )
+    message = "its report has two different values for one interval; the later row counts"
+    yield from (Finding(row["who"], "warning", "conflict", message) for row in rows)
+
+
 def _conflicts(tx: Transaction) -> Iterator[Finding]:
+    yield from _repeated_rows(tx)
     replaced = tx.run(
         f"""
         MATCH (s:TimeSeries:Replaced)-[:ON_TIMELINE]->(n) WITH DISTINCT n

@@ -10,7 +10,17 @@ from kg.model.identity import EDITS_UID
 from kg.model.internal import KgInternal, Removed
 from kg.model.schema import SUPPORT_TYPES
 from kg.readers.records import Claim, Edge, Node, Records
-from kg.store import changes, follow_up, graph, links, master, migration, read_edges, versions
+from kg.store import (
+    changes,
+    follow_up,
+    graph,
+    links,
+    master,
+    migration,
+    read_edges,
+    timeline_names,
+    versions,
+)
 from kg.store.connection import Row, Transaction
 from kg.store.files import File
 from kg.store.write import TICK, Write
@@ -23,7 +33,11 @@ def restore(tx: Write, file: File, export: Records) -> Records | None:
 
     Where the export was edited and the graph has the object, the rest declares the edit.
     """
-    nodes = {uid: node for uid, node in export.nodes.items() if node.claim is Claim.RESTORED}
+    nodes = {
+        uid: node._replace(properties=timeline_names.as_stated(node.properties))
+        for uid, node in export.nodes.items()
+        if node.claim is Claim.RESTORED
+    }
     edges = [edge for edge in export.edges if edge.type not in _CONCLUDED]
     stated = damage.states(nodes, edges)
     damage.check_records(nodes.values())
@@ -42,17 +56,22 @@ def restore(tx: Write, file: File, export: Records) -> Records | None:
     ids |= graph.create_nodes(tx, new.values())
     graph.create_edges(tx, added, ids)
     _complete_files(tx, merged, [nodes[uid] for uid in known])
+    if export.export == 1:  # also the known documents, to which it may have added old links
+        migration.run_for(tx, list(nodes), ["inference"])
+        known = {uid: stored for uid, stored in known.items() if stored.state.cls or stored.by_hand}
     restated = _connect(tx, new, added, affected, export.export == 1)
 
-    for uid, now in restated.items():
+    for uid, now in ((uid, now) for uid, now in restated.items() if uid in known):
         for change in now.state.changes:
             if changes.is_worth_telling(change) and change not in known[uid].state.changes:
                 what = f"{now.cls.__name__} {now.state.attributes.get('mRID', uid)}"
                 file.warnings.append((nodes[uid].line, changes.in_words(what, change)))
     file.new["objects"] += sum(not issubclass(node.cls, KgInternal) for node in new.values())
-    file.present += len(known)
+    file.present += len(nodes) - len(new)
     rest = Records(declarations=list(export.declarations))
-    rest.declarations += edited_values(nodes, stated, known | master.read(tx, affected))
+    rest.declarations += edited_values(
+        nodes, stated, known | master.read(tx, affected & known.keys())
+    )
     rest.declarations += edited_links(tx, nodes, [e for e in absent if not _comes_back(e)])
     return rest if rest.declarations else None
 
@@ -147,7 +166,7 @@ def _connect(
     versioned = {edge.end for edge in added if edge.type == "VERSION_OF"}
     versions.put_in_order(tx, versioned)
     if is_format_1:
-        migration.run_for(tx, list(new), migration.FROM_FORMAT_1)
+        migration.run_for(tx, list(new), migration.FROM_FORMAT_1[1:])
     tx.arrived.update(new)
     follow_up.after_nodes(tx, list(new.values()), added)
     migration.run_for(tx, list(new), ["revisions", "reruns"])

@@ -9,6 +9,10 @@ from kg.model.properties import Boolean, Code, Instant, Integer, Key, ListOf, Te
 class Timeline(IdentifiedObject):
     """All series that state the same quantity, across days, downloads and revisions."""
 
+    baseName = Key(internal=True)
+    traits = Text(internal=True)
+    subjectKey = Key(internal=True)
+
     TimeSeries = From("TimeSeries", "ON_TIMELINE", extension=True)
     SameAs = To("Timeline", "SAME_AS", extension=True)
 

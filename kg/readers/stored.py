@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import import_module
+from itertools import chain
 from typing import cast
 
 from kg.readers.records import Edge, Node, Records
@@ -33,6 +34,9 @@ class Part:
         edges = self._edges.get(uid, ())
         return [(edge, self.nodes[edge.end]) for edge in edges if not types or edge.type in types]
 
+    def edges(self) -> Iterator[Edge]:
+        return chain.from_iterable(self._edges.values())
+
     def former_timeline(self, uid: str) -> tuple[str, str] | None:
         """The uid and the name that a series' Timeline had in format 1."""
         series = self.nodes[uid].properties
@@ -48,16 +52,17 @@ class Part:
 
 Parts = Callable[[], Iterable[Part]]
 """Gives the parts of one document, as often as it is called."""
+Reader = Callable[[Iterable[Part], Iterable[Part]], Iterator[Records]]
 
 
-def reader_for(element: str | None) -> Callable[[Parts], Iterator[Records]] | None:
+def reader_for(element: str | None) -> Reader | None:
     """What infers again from a document of some `element`; None if kg inferred nothing from it.
 
-    It gives Records for each part: the document, its series, their Periods and their References
-    as they should now be, and all that is inferred from them.
+    It takes the parts twice, first to survey the whole. For each it gives Records: the document,
+    its series, their Periods and their References as they should be, and all that they imply.
     """
     if element != "OASISReport" and not str(element).endswith("MarketDocument"):
         return None
     grammar = "oasis" if element == "OASISReport" else "esmp"
     module = import_module(f"kg.readers.{grammar}.stored")
-    return cast(Callable[[Parts], Iterator[Records]], module.reinferred)
+    return cast(Reader, module.reinferred)

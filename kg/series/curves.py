@@ -107,6 +107,9 @@ class Curve:
         Of a position that stands twice the last counts, unless `repeats` are wanted.
         """
         value, point = self._points(field, repeats or form is Form.POINTS)
+        if field and form is not Form.POINTS and (blanks := self.period.get("blanks")) is not None:
+            available = ~np.isin(self.positions[point], blanks)
+            value, point = value[available], point[available]
         position = self.positions[point]
         if not self.timed:
             start, end = UNTIMED + position, UNTIMED + position + 1

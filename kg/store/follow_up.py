@@ -23,6 +23,7 @@ from kg.store import (
     references,
     reruns,
     revisions,
+    timeline_names,
     versions,
 )
 from kg.store.links import Ends
@@ -53,13 +54,24 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
         elif type == "RESULT_OF":
             tx.new_results.add(end)
     tx.arrived.update(series)
+    timelines = (node.properties for node in new if node.cls is model.Timeline)
+    tx.timeline_names.update(each["name"] for each in timelines if "name" in each)
+    name_timelines(tx)
     after_documents(tx, [node.properties for node in new], pointers, documents)
     in_force.update_series(tx, alone)
     in_force.update_timelines(tx, windows)
     old_runs = runs - {node.uid for node in new}
-    is_rerun = any(edge.type == "SUPERSEDES" for edge in edges)
+    is_rerun = any(edge.type == "SUPERSEDES" for edge in edges) or any(
+        node.cls is model.MarketRun and "precedence" in node.properties for node in new
+    )
     after_runs(tx, runs if is_rerun else old_runs)
     after_edges(tx, link_waiting(tx, ({"uid": node.uid, **node.properties} for node in new)))
+
+
+def name_timelines(tx: Write) -> None:
+    names, tx.timeline_names = tx.timeline_names, set()
+    if renamed := timeline_names.update(tx, names):
+        after_edges(tx, link_waiting(tx, renamed))
 
 
 def span_of(series: Properties) -> Span:
@@ -236,6 +248,7 @@ def after_versions(tx: Write, moved: set[str], versions: Sequence[str]) -> None:
 
 def finish(tx: Write) -> None:
     """A rerun's results decide how far those of the runs before it are stale."""
+    name_timelines(tx)
     rows = tx.lists(
         """
         MATCH (run:KgNode {uid: row}) WHERE run:Replaced OR run:Stale OR (run)-[:SUPERSEDES]->()

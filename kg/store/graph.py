@@ -3,6 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from typing import Any, TypeVar
 
 import numpy as np
@@ -81,6 +82,21 @@ def _packed(node: Node, slots: list[str], counted: bool) -> list[Any]:
 
 def _counts_up(numbers: Integers) -> bool:
     return len(numbers) > 0 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
+
+
+def change_nodes(tx: Transaction, changes: Mapping[str, Properties]) -> None:
+    """Set properties by uid. None removes one."""
+    rows = []
+    for uid, properties in changes.items():
+        times = {k: v.isoformat() for k, v in properties.items() if isinstance(v, datetime)}
+        rows.append([uid, {k: v for k, v in properties.items() if k not in times}, times])
+    tx.each(
+        """
+        MATCH (n:KgNode {uid: row[0]}) SET n += row[1]
+        FOREACH (key IN keys(row[2]) | SET n[key] = datetime(row[2][key]))
+        """,
+        rows,
+    )
 
 
 def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:

@@ -21,6 +21,7 @@ _SHOWN_CANDIDATES = 12
 _WAYS = f"""
 CALL (row) {{
   MATCH (n:KgNode {{uid: row.ref}}) RETURN n, 1 AS way
+  UNION MATCH (:TimeSeries {{formerTimeline: row.ref}})-[:ON_TIMELINE]->(n) RETURN n, 1.5 AS way
   UNION MATCH (n:KgNode) WHERE n.mRID IN row.spellings AND any(l IN row.labels WHERE l IN labels(n))
     RETURN n, 2 AS way LIMIT 1000
   UNION MATCH (n:KgNode) WHERE n.rdfId IN row.spellings RETURN n, 2 AS way
@@ -33,6 +34,8 @@ CALL (row) {{
   UNION MATCH (named:KgNode {{name: row.ref}})
     RETURN coalesce(head([(named)<-[:HAS_NAME]-(owner) | owner]), named) AS n, 4 AS way
   UNION MATCH (n:KgNode {{aliasName: row.ref}}) RETURN n, 4 AS way
+  UNION MATCH (n:Timeline {{baseName: row.ref}}) RETURN n, 4.3 AS way
+  UNION MATCH (:TimeSeries {{formerName: row.ref}})-[:ON_TIMELINE]->(n) RETURN n, 4.6 AS way
   UNION MATCH (n:KgNode) WHERE n.uid STARTS WITH row.prefix RETURN n, 5 AS way LIMIT 1000
   UNION MATCH (n:InstanceSet) WHERE n.path STARTS WITH row.folder RETURN n, 6 AS way
 }}
@@ -47,7 +50,7 @@ def candidates(
     tx: Transaction, wanted: Sequence[tuple[str, Labels]], *, files: bool = False
 ) -> list[list[Object]]:
     """For each REF, the objects of its classes that it names. `files` lets a REF be a path."""
-    found: list[dict[int, list[Object]]] = [{} for _ in wanted]
+    found: list[dict[float, list[Object]]] = [{} for _ in wanted]
     rows = (_row(index, ref, labels, files) for index, (ref, labels) in enumerate(wanted))
     for index, way, values in tx.lists(_WAYS, rows):
         found[index].setdefault(way, []).append(as_object(values))

@@ -5,14 +5,16 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
+from kg import model
 from kg.model.identity import EDITS_UID, canonical_id
 from kg.model.internal import Removed
 from kg.model.schema import Class, class_of, concluded_attributes
 from kg.readers.records import Declaration, Properties
-from kg.store import changes, support
+from kg.store import changes, support, timeline_names
 from kg.store.connection import Transaction
 from kg.store.replay import State, replay
 from kg.store.statements import Statement, decode, storable
+from kg.store.write import Write
 
 
 class Stored(NamedTuple):
@@ -70,7 +72,8 @@ def read(tx: Transaction, uids: Iterable[str]) -> dict[str, Stored]:
         said = [
             decode(uid, file, text, path) for file, path, texts in row["stated"] for text in texts
         ]
-        own = {k: v for k, v in row["properties"].items() if k not in concluded_attributes(cls)}
+        properties = timeline_names.as_stated(row["properties"])
+        own = {k: v for k, v in properties.items() if k not in concluded_attributes(cls)}
         stored[uid] = Stored(cls, own, said, replay(row["mentioned"], said), bool(row["byHand"]))
     return stored
 
@@ -82,7 +85,7 @@ def capture(tx: Transaction, objects: dict[str, Stored], at: datetime) -> list[s
     return [declaration.uid for declaration in found]
 
 
-def update(tx: Transaction, uids: Iterable[str], at: datetime | None = None) -> dict[str, Stored]:
+def update(tx: Write, uids: Iterable[str], at: datetime | None = None) -> dict[str, Stored]:
     """Give objects the class, attributes and change sets that follow from their statements.
 
     `at` is the time of statements that were just added, if nothing else has happened to them.
@@ -94,6 +97,11 @@ def update(tx: Transaction, uids: Iterable[str], at: datetime | None = None) -> 
             wanted_class, wanted = _as_stored(state.cls, state)
             cleared = {key: None for key, value in properties.items() if storable(value)}
             if wanted | {"uid": uid} != properties or cls is not wanted_class:
+                if model.Timeline in (cls, wanted_class):
+                    tx.timeline_names.update(
+                        filter(None, (properties.get("name"), wanted.get("name")))
+                    )
+                    cleared["baseName"] = None
                 updates[cls, wanted_class].append(cleared | wanted | {"uid": uid})
             objects[uid] = objects[uid]._replace(cls=wanted_class)
     for (old, new), rows in updates.items():

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from kg.model.identity import EDITS_UID
 from kg.series.spans import ALL_TIME
 from kg.store import earlier, follow_up, in_force, marks, master, reading, revisions, versions
+from kg.store.reinference import reinfer
 from kg.store.support import FIXED
 from kg.store.versions import INPUT_TYPES, Occasion, Plan
 from kg.store.write import TICK, Write
@@ -62,6 +63,7 @@ _MAY_HAVE_VERSIONS = f"""(s:TimeSeries OR s:MarketRun) AND ((s)-[:CURRENT_VERSIO
       AND (type(r) <> 'HAS_SERIES' OR r.declaredAs IS NOT NULL) }})"""
 
 STEPS = {
+    "inference": Step("s:MarketDocument AND s.element IS NOT NULL", 200, reinfer),
     "revisions": Step("s:MarketDocument", 500, _revisions),
     "values in force": Step(
         "s:Timeline",

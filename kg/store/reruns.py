@@ -27,18 +27,22 @@ class Run(NamedTuple):
     is_replaced: bool
     replaces_any: bool
     inferred: bool
+    precedence: float | None
+    """The rank of the version that a market gave it."""
 
     def replaces(self, other: "Run") -> bool:
-        """By their times. A stated `Supersedes` needs none."""
+        """By their versions, or else their times. A stated `Supersedes` needs neither."""
+        if self.precedence is not None and other.precedence is not None:
+            return self.precedence > other.precedence
         own, others = (self.approval, other.approval)
         if others is None:
             own, others = self.start, other.start
         return self.approved and own is not None and others is not None and others < own
 
-    def order(self) -> tuple[int, bool, int, str]:
+    def order(self) -> tuple[int, float, bool, int, str]:
         """By time of approval, with those that have none last."""
         times = [NEVER if time is None else time for time in (self.approval, self.start)]
-        return times[0], not self.is_replaced, times[1], self.uid
+        return times[0], self.precedence or 0.0, not self.is_replaced, times[1], self.uid
 
 
 class Rerun(NamedTuple):
@@ -58,7 +62,7 @@ def runs_around(tx: Transaction, uids: Iterable[str]) -> list[list[Run]]:
           {in_micros("run.marketApprovalTime")}, {in_micros("run.marketStartTime")},
           EXISTS {{ (later)-[:SUPERSEDES*]->(run) WHERE later <> run
                     AND {_STANDS.replace("run.", "later.")} }},
-          EXISTS {{ (run)-[:SUPERSEDES]->() }}, run.inferredBy IS NOT NULL]) AS runs
+          EXISTS {{ (run)-[:SUPERSEDES]->() }}, run.inferredBy IS NOT NULL, run.precedence]) AS runs
         RETURN runs
         """,
         uids,

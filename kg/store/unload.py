@@ -84,6 +84,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
           n.orderKey AS orderKey, n.start AS start, n.end AS end,
           coalesce(head([(n)-[:ON_TIMELINE]->(t) | t.uid]),
                    head(split(n.timelineKey, '/'))) AS timeline,
+          CASE WHEN n:Timeline THEN coalesce(n.baseName, n.name) END AS timelineName,
           [(n)<-[:VERSION_OF]-(v) | v.uid] AS versions, [(n)-[:RESULT_OF]->(run) | run.uid] AS runs,
           [(n)-[r]-() WHERE r.declaredAs IS NOT NULL OR type(r) IN ['SUPERSEDES', 'PLANNED_AS']
              OR type(r) IN $inputs AND r.inferredBy IS NULL AND endNode(r) = n
@@ -97,6 +98,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str]) -> int:
     homeless = "MATCH (n:KgNode {uid: row}) WHERE NOT (n)-[:IN_SET]->() RETURN row"
     support.choose_homes(tx, list(tx.lists(homeless, uids - gone)))
 
+    tx.timeline_names.update(row["timelineName"] for row in doomed if row["timelineName"])
     windows = defaultdict(list)
     for row in doomed:
         tx.disturb(row["uid"])

@@ -22,6 +22,8 @@ class Write(Transaction):
         """The runs whose results have changed."""
         self.arrived: set[str] = set()
         """The series and versions that are new."""
+        self.timeline_names: set[str] = set()
+        """The names that Timelines have taken or left, which they may share with others."""
 
     def tick(self) -> datetime:
         """A time for the next statement, with room before it for what has to be captured."""

@@ -7,7 +7,7 @@ from datetime import datetime
 from kg import model
 from kg.readers.records import Claim, Edge, Node, Properties, Records, present
 from kg.series import lines
-from kg.store import declare, files, follow_up, graph, master, support, unload
+from kg.store import continuations, declare, files, follow_up, graph, master, support, unload
 from kg.store.files import File
 from kg.store.statements import encode_mention
 from kg.store.write import TICK, Write
@@ -66,6 +66,8 @@ class _Batch:
         self.edges: list[Edge] = []
         self.rivals: dict[str, File] = {}
         """For each known node, the first file by path in this batch that holds it."""
+        self.timelines: dict[str, File] = {}
+        """For each new Timeline, the file that brings it."""
         self.mentions: set[tuple[str, str]] = set()
         starts = {
             type: {e.start for _, r in parts for e in r.edges if e.type == type}
@@ -89,6 +91,8 @@ class _Batch:
         support.choose_homes(tx, outranked - unsettled)
         settled = master.update(tx, unsettled)
         follow_up.after_nodes(tx, list(self.new.values()), self.edges)
+        for uid, message in continuations.likely(tx, [self.new[uid] for uid in self.timelines]):
+            self.timelines[uid].warnings.append((None, message))
         if settled:
             named = (stored.state.attributes for stored in settled.values())
             follow_up.after_edges(tx, follow_up.link_waiting(tx, named))
@@ -107,6 +111,8 @@ class _Batch:
         for uid, node in records.nodes.items():
             if uid in fresh:
                 self.new[uid] = self._completed(node, file)
+                if node.cls is model.Timeline:
+                    self.timelines[uid] = file
             if node.claim is Claim.OWNED and node.cls is not model.Period:
                 kind = "documents" if node.cls is model.MarketDocument else "series"
                 file.new[kind] += uid in fresh

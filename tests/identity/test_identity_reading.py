@@ -288,7 +288,7 @@ def test_reserve_capacity_and_balancing_energy_are_two_markets():
 def test_the_versions_of_a_settlement_are_runs_of_one_planned_market():
     versions = [Read(settlement(1, *codes)) for codes in (["D05"], ["D32", "D01"], ["D32", "D02"])]
     assert len({uid for read in versions for uid in read.uids("PlannedMarket")}) == 1
-    assert [read.one("MarketRun")["name"].rpartition(", ")[2] for read in versions] == [
+    assert [read.one("MarketRun")["version"] for read in versions] == [
         "wholesale fixing",
         "correction 1",
         "correction 2",

@@ -86,39 +86,12 @@ def add_market(
         if auction or SEQUENCE in facts:
             label += f", auction {auction}" if auction else f", sequence {facts[SEQUENCE]}"
         if kind == "settlement":
-            _add_rerun(records, uid, market, span, label, quantity)
+            version = " ".join(quantity.version), quantity.precedence
+            market.add_run(records, uid, used=False, span=span, label=label, version=version)
         else:
             used = bid or header.type in _INPUTS
             market_type = "DAM" if header.type == PRICES and contract == _DAILY else None
             market.add_run(records, uid, used=used, span=span, label=label, marketType=market_type)
-
-
-def _add_rerun(
-    records: Records,
-    uid: str,
-    market: graph.Market,
-    span: graph.Span,
-    label: str,
-    quantity: Quantity,
-) -> None:
-    """Each version of a settlement is a run of the one planned market of its month."""
-    name, key = f"{market.node.properties['name']}, {label}", (market.node.uid, label)
-    times = {"marketStartTime": span[0], "marketEndTime": span[1]}
-    version = " ".join(quantity.version)
-    planned = graph.inferred(model.PlannedMarket, key, RULE, name, **times)
-    run = graph.inferred(
-        model.MarketRun,
-        (*key, version),
-        RULE,
-        f"{name} run, {version}",
-        precedence=quantity.precedence,
-        **times,
-    )
-    records.add(planned)
-    if records.add(run):
-        records.link(run.uid, "PLANNED_AS", planned.uid, inferredBy=RULE)
-        records.link(run.uid, "RUN_OF", market.node.uid, inferredBy=RULE)
-    records.link(uid, "RESULT_OF", run.uid, inferredBy=RULE)
 
 
 def _balancing_process(facts: Facts, header: Header) -> str | None:

@@ -1,6 +1,6 @@
 """A loaded IEC 62325 document, put through the rules of inference again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kg import codes, model
 from kg.model.schema import Class
@@ -21,21 +21,21 @@ from kg.readers.esmp.references import (
 )
 from kg.readers.esmp.tree import Facts
 from kg.readers.records import Node, Properties, Records, present
-from kg.readers.stored import Part, Parts
+from kg.readers.stored import Part
 
 _PARTIES = {"SENT_BY": SENDER, "SENT_TO": RECEIVER}
 _STATED_ROLES = [RULES[element].role for element in POINTER_ELEMENTS]
 _INFERRED = ("timelineKey", "precedence", "referenceKey")
 
 
-def reinferred(parts: Parts) -> Iterator[Records]:
+def reinferred(whole: Iterable[Part], parts: Iterable[Part]) -> Iterator[Records]:
     overlaps = Overlaps()
-    for part in parts():
+    for part in whole:
         for _, series in _series_in(part, Records()):
             times = ((p.get("start"), p.get("end"), p.get("resolution")) for p in series.periods)
             overlaps.note(series.uid, series.element, series.facts, series.identifying, times)
     listed = None
-    for part in parts():
+    for part in parts:
         records = Records()
         header = _add_document(records, part)
         listed = overlaps.listed(header) if listed is None else listed

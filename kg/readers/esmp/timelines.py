@@ -79,15 +79,13 @@ def _name(facts: Facts, labels: Facts, header: Header, better: dict[str, str]) -
     return name, " ".join([*words, area_words([*own_areas.values(), *header.areas.values()])])
 
 
-def _traits(key: Facts, header: Header) -> list[str]:
-    """All that is in the key, in words, with what tells most to a reader first."""
-    parties = (("from", header.sender), ("to", header.receiver))
-    traits = {label: codes.party_name(eic) or eic for label, eic in parties if eic}
+def _traits(key: Facts, header: Header) -> str:
+    """All that is in the key, in words."""
+    traits = naming.traits_of_parties(*_parties(header))
     for name, fact in sorted(key.items()):
         explained = (_in_words(name, text) for text in as_list(fact))
         traits[_TRAIT_NAMES.get(name, name)] = "+".join(explained)
     traits["process"] = codes.explained("process", header.process or "")
-    traits["document"] = codes.explained("document", header.type or header.element)
     traits |= {f"{role} area".strip(): codes.area_name(eic) for role, eic in header.areas.items()}
     return naming.traits(traits)
 

@@ -1,6 +1,6 @@
 """A loaded OASIS report, put through the rules of inference again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from kg.readers import graph, naming
@@ -8,19 +8,19 @@ from kg.readers.oasis.inference import OUTDATED, Updates, infer, timeline_of
 from kg.readers.oasis.layouts import BID_NOTES
 from kg.readers.oasis.report import Quantity
 from kg.readers.records import Node, Records
-from kg.readers.stored import Part, Parts
+from kg.readers.stored import Part
 from kg.series.times import parse_step
 
 _PLACES = {"AT_PNODE": "node", "IN_DOMAIN": "region", "FOR_RESOURCE": "resource"}
 
 
-def reinferred(parts: Parts) -> Iterator[Records]:
+def reinferred(whole: Iterable[Part], parts: Iterable[Part]) -> Iterator[Records]:
     updates = Updates()
-    for part in parts():
+    for part in whole:
         for node, quantity in _series_in(part):
             updates.note(node.uid, quantity, node.line or 0, _rows(part, node))
     outdated = updates.outdated()
-    for part in parts():
+    for part in parts:
         records = Records()
         for node, quantity in _series_in(part):
             series = {key: value for key, value in node.properties.items() if key != "precedence"}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from kg.readers import naming
 from kg.readers.records import Node
-from kg.store.connection import Transaction, in_micros
+from kg.store.connection import Transaction
 
 _SWAPPED = ("businessType", "product", "objectAggregation", "auction.type", "unit")
 """Codes that publishers have changed for one and the same quantity."""
@@ -18,13 +18,12 @@ WITH row, COLLECT {
   RETURN [t.uid, t.name, coalesce(t.baseName, t.name), t.traits] LIMIT $most + 1 } AS alike
 WHERE 1 < size(alike) <= $most RETURN alike
 """
-_APART = f"""
-MATCH (new:KgNode {{uid: row[0]}}), (old:KgNode {{uid: row[1]}})
-WHERE NOT EXISTS {{ (new)-[:IN_SET|MENTIONED_IN]->()<-[:IN_SET|MENTIONED_IN]-(old) }}
-WITH row, [t IN [new, old] | head(COLLECT {{
-  MATCH (t)<-[:ON_TIMELINE]-(s) RETURN [min({in_micros("s.start")}), max({in_micros("s.end")})]
-}})] AS spans
-RETURN [row[0], row[1], spans[0][1] <= spans[1][0] OR spans[1][1] <= spans[0][0]]
+_APART = """
+MATCH (new:KgNode {uid: row[0]}), (old:KgNode {uid: row[1]})
+WHERE NOT EXISTS { (new)-[:IN_SET|MENTIONED_IN]->()<-[:IN_SET|MENTIONED_IN]-(old) }
+CALL (new) { MATCH (new)<-[:ON_TIMELINE]-(s) RETURN min(s.start) AS start, max(s.end) AS end }
+CALL (old) { MATCH (old)<-[:ON_TIMELINE]-(s) RETURN min(s.start) AS since, max(s.end) AS until }
+RETURN [row[0], row[1], end <= since OR until <= start]
 """
 
 

@@ -66,7 +66,7 @@ def _rivals(versions: Sequence[Version]) -> Iterator[list[Version]]:
         groups[-1].append(version)
         reach = version.span[1] if reach is None else max(reach, version.span[1])
     for group in groups:
-        several = len({v.statement for v in group}) > 1
+        several = len({(v.statement, v.precedence) for v in group}) > 1
         if several or any(v.cancelled or v.fate or v.hidden for v in group):
             yield group
 

@@ -16,8 +16,8 @@ _OUTLINES = """
 MATCH (d:KgNode {uid: row})
 RETURN [row, d.element, COLLECT { MATCH (d)-[:IN_SET|ALSO_IN_SET]->(file) RETURN file.uid },
   COLLECT { MATCH (d)<-[link:IN_DOCUMENT]-(s) WHERE link.declaredAs IS NULL
-              AND NOT EXISTS { (s)<-[part:HAS_SERIES]-() WHERE part.declaredAs IS NULL
-                               AND part.read IS NULL AND (startNode(part))-[:IN_DOCUMENT]->(d) }
+              AND NOT EXISTS { (s)<-[part:HAS_SERIES]-(whole) WHERE part.declaredAs IS NULL
+                               AND part.read IS NULL AND (whole)-[:IN_DOCUMENT]->(d) }
             RETURN s.uid }]
 """
 # What a user declared is left out, unless the document says the same.

@@ -2,6 +2,7 @@
 
 import re
 
+import pandas
 import pytest
 from documents import (
     BELGIUM,
@@ -133,9 +134,7 @@ def test_an_operator_marks_a_bid_as_unavailable(kb, load):
 
 
 def test_a_bid_that_is_not_loaded_has_the_life_that_others_tell(kb, load):
-    rejected = (
-        "<Rejected_TimeSeries><mRID>b</mRID><Reason><code>A42</code></Reason></Rejected_TimeSeries>"
-    )
+    rejected = series(name="Rejected_TimeSeries", mRID="b")
     load(
         reply(rejected, received_MarketDocument__mRID="bids"),
         reply(
@@ -197,10 +196,11 @@ def test_a_name_survives_other_words_for_its_timeline_and_an_export(kb, load, tm
 
 
 def test_a_name_that_a_user_gave_stays(kb, load):
+    with kb.job("mine") as job:
+        job.write(PRICES, pandas.Series([5], [hour(0)]), resolution="PT1H")
     load(document(prices(period([1]))))
-    kb.add("Timeline", mRID="mine", name=PRICES)
     assert [name.partition(":")[0] for name in names(kb)] == [PRICES, f"{PRICES} (from"]
-    assert kb.show(PRICES)["mRID"] == "mine"
+    assert numbers(kb.values(PRICES)) == [5]
 
 
 def test_a_load_names_the_link_that_joins_a_continuation(kb, load, caplog, run):

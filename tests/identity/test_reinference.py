@@ -61,7 +61,9 @@ def test_it_may_meet_its_own_documents(kb, documents):
 
 def test_users_links_lead_to_what_takes_their_targets_place(kb):
     kb.load(EXPORT)
-    links = "MATCH (s:Series)-[r:RELATED_TO|RESULT_OF]->(n) WHERE r.inferredBy IS NULL RETURN s.mRID AS s, n.name AS n"
+    links = """
+        MATCH (s:Series)-[r:RELATED_TO|RESULT_OF]->(n) WHERE r.inferredBy IS NULL
+        RETURN s.mRID AS s, n.name AS n"""
     assert {row["s"]: row["n"] for row in kb.cypher(links)} == {
         "cost": "Belgium mFRR market, 2026-01-15 run",
         "note": "Finland imbalance volume",

@@ -133,7 +133,7 @@ def quantity_name(
     )
     lead = [contract_words(contract_of(facts, header)), process]
     lead = [word for word in dict.fromkeys(lead) if word and word not in kind.split()]
-    details, words = [], [codes.explained("document", header.type or ""), *units.values()]
+    details, words = [], [codes.explained("document", header.type or ""), *sorted(units.values())]
     for name, fact in sorted(facts.items()):
         for text in filter(None, as_list(fact)[:3]):
             meaning = codes.title(code_list, text) if (code_list := codes.list_for(name)) else None

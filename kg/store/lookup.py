@@ -16,6 +16,7 @@ Labels = tuple[str, ...]
 """The classes of which any will do."""
 
 _SHOWN_CANDIDATES = 12
+_BY_BASE_NAME = 4.3
 
 # Each way finds `n` by an index. The first that finds anything counts.
 _WAYS = f"""
@@ -34,7 +35,7 @@ CALL (row) {{
   UNION MATCH (named:KgNode {{name: row.ref}})
     RETURN coalesce(head([(named)<-[:HAS_NAME]-(owner) | owner]), named) AS n, 4 AS way
   UNION MATCH (n:KgNode {{aliasName: row.ref}}) RETURN n, 4 AS way
-  UNION MATCH (n:Timeline {{baseName: row.ref}}) RETURN n, 4.3 AS way
+  UNION MATCH (n:Timeline {{baseName: row.ref}}) RETURN n, {_BY_BASE_NAME} AS way
   UNION MATCH (:TimeSeries {{formerName: row.ref}})-[:ON_TIMELINE]->(n) RETURN n, 4.6 AS way
   UNION MATCH (n:KgNode) WHERE n.uid STARTS WITH row.prefix RETURN n, 5 AS way LIMIT 1000
   UNION MATCH (n:InstanceSet) WHERE n.path STARTS WITH row.folder RETURN n, 6 AS way
@@ -54,12 +55,23 @@ def candidates(
     rows = (_row(index, ref, labels, files) for index, (ref, labels) in enumerate(wanted))
     for index, way, values in tx.lists(_WAYS, rows):
         found[index].setdefault(way, []).append(as_object(values))
+    for ways in found:
+        if len(ways.get(_BY_BASE_NAME, ())) > 1:
+            ways[_BY_BASE_NAME] = _one_if_joined(tx, ways[_BY_BASE_NAME])
     return [
         sorted(ways[min(ways)], key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))
         if ways
         else []
         for ways in found
     ]
+
+
+def _one_if_joined(tx: Transaction, namesakes: list[Object]) -> list[Object]:
+    """Timelines that SameAs has made one answer as one, so their common name is not ambiguous."""
+    first = min(namesakes, key=lambda each: each["uid"])
+    query = "MATCH (:KgNode {uid: $uid})-[:SAME_AS*0..]-(t) RETURN DISTINCT t.uid"
+    joined = tx.column(query, uid=first["uid"])
+    return [first] if all(each["uid"] in joined for each in namesakes) else namesakes
 
 
 def _row(index: int, ref: str, labels: Labels, files: bool) -> Row:

@@ -5,6 +5,7 @@ graph. Each can be repeated, so a step that was cut off simply goes on.
 """
 
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from kg.model.identity import EDITS_UID
@@ -21,6 +22,8 @@ class Step(NamedTuple):
     """Which nodes `s` it is for, in Cypher."""
     size: int
     work: Callable[[Write, Sequence[str]], None]
+    weight: str = "1"
+    """For how many of `size` a node `s` counts, in Cypher."""
 
 
 def _revisions(tx: Write, uids: Sequence[str]) -> None:
@@ -63,7 +66,12 @@ _MAY_HAVE_VERSIONS = f"""(s:TimeSeries OR s:MarketRun) AND ((s)-[:CURRENT_VERSIO
       AND (type(r) <> 'HAS_SERIES' OR r.declaredAs IS NOT NULL) }})"""
 
 STEPS = {
-    "inference": Step("s:MarketDocument AND s.element IS NOT NULL", 200, reinfer),
+    "inference": Step(
+        "s:MarketDocument AND s.element IS NOT NULL",
+        200,
+        reinfer,
+        "1 + COUNT { (s)<-[:IN_DOCUMENT]-() } / 25",
+    ),
     "revisions": Step("s:MarketDocument", 500, _revisions),
     "values in force": Step(
         "s:Timeline",
@@ -91,17 +99,19 @@ AFTER_DIRECT_WRITES = ["revisions", "values in force", "reruns", "direct writes"
 def run_part(tx: Write, name: str, cursor: str | None) -> str | None:
     """Do a step for the next nodes in order of uid. Returns the last, or None at the end."""
     step = STEPS[name]
-    uids = tx.column(
+    found = tx.column(
         f"""
         MATCH (s:KgNode) USING INDEX s:KgNode(uid) WHERE s.uid > $cursor AND ({step.condition})
-        RETURN s.uid ORDER BY s.uid LIMIT $size
+        WITH s ORDER BY s.uid LIMIT $size RETURN [s.uid, {step.weight}]
         """,
         cursor=cursor or "",
         size=step.size,
     )
+    before = accumulate((weight for _, weight in found), initial=0)
+    uids = [uid for (uid, _), done in zip(found, before, strict=False) if done < step.size]
     if uids:
         step.work(tx, uids)
-    return uids[-1] if len(uids) == step.size else None
+    return uids[-1] if len(found) == step.size or len(uids) < len(found) else None
 
 
 def run_for(tx: Write, uids: Sequence[str], names: Sequence[str]) -> None:

@@ -18,6 +18,8 @@ from kg.store.stored_documents import Outline
 from kg.store.write import Write
 
 _INFERRED = ("ON_TIMELINE", "FOR_PRODUCT", "RESULT_OF", "USED")
+_KEYS = {"documentKey", "referenceKey", "orderKey"}
+_PLACING = {"start", "end", "precedence", "curveType"}
 _NO_AREA = model.Domain.uid_for(codes.NO_AREA)
 
 
@@ -80,28 +82,29 @@ class _Work:
             elif edge.type == "HAS_REFERENCE" and series in own and edge.end not in records.nodes:
                 self.dropped.append(edge.end)
         self.wanted |= wanted
-        for edge in records.edges:
-            if edge.type == "ON_TIMELINE" and (
-                _identity(edge) in wanted or self._changed(part, edge)
-            ):
-                self.windows[edge.end].append(
-                    follow_up.span_of(records.nodes[edge.start].properties)
-                )
         self.mentions.files.update(document.files)
+        for edge in (edge for edge in records.edges if edge.type == "ON_TIMELINE"):
+            if _identity(edge) in wanted or self._has_other_values(part, edge.start):
+                self._note_window(edge.end, records.nodes[edge.start])
+                for _, former in part.links(edge.start, "ON_TIMELINE"):
+                    self._note_window(former.uid, part.nodes[edge.start])
 
     def _compare_node(self, part: Part, node: Node) -> None:
         old = part.nodes[node.uid].properties
         if changes := _difference(old, node.properties):
             self.changes[node.uid] = changes
-            self.keyed += (old, node.properties)
+            if not _KEYS.isdisjoint(changes):
+                self.keyed += (old, node.properties)
             if node.cls is model.Reference:
                 self.pointers.add(node.uid)
-            for _, timeline in part.links(node.uid, "ON_TIMELINE"):
-                self.windows[timeline.uid].append(follow_up.span_of(old))
 
-    def _changed(self, part: Part, edge: Edge) -> bool:
-        periods = (period.uid for _, period in part.links(edge.start, "HAS_PERIOD"))
-        return not self.changes.keys().isdisjoint((edge.start, *periods))
+    def _has_other_values(self, part: Part, uid: str) -> bool:
+        periods = (period.uid for _, period in part.links(uid, "HAS_PERIOD"))
+        is_placed_anew = not _PLACING.isdisjoint(self.changes.get(uid, ()))
+        return is_placed_anew or not self.changes.keys().isdisjoint(periods)
+
+    def _note_window(self, timeline: str, series: Node) -> None:
+        self.windows[timeline].append(follow_up.span_of(series.properties))
 
     def write(self) -> None:
         tx = self.tx

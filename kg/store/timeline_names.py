@@ -64,9 +64,7 @@ def _suffixes(namesakes: Sequence[_Namesake]) -> list[str]:
         values = [own.get(label) for own in traits]
         kinds = Counter(before for before, _ in set(zip(said, values, strict=True)))
         said = [
-            (*before, f"{label}: {value}" if value else f"no {label}")
-            if kinds[before] > 1
-            else before
+            (*before, f"{label}: {value or 'none'}") if kinds[before] > 1 else before
             for before, value in zip(said, values, strict=True)
         ]
     texts = [", ".join(each) for each in said]

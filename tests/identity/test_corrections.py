@@ -209,7 +209,7 @@ def test_a_load_names_the_link_that_joins_a_continuation(kb, load, caplog, run):
     assert "auction.category is A04 Hourly here and not stated there" in caplog.text
     (command,) = re.findall(r"`kg (link \w+ SameAs \w+)`", caplog.text)
     run(*command.split())
-    assert numbers(kb.values(command.split()[-1])) == [2]
+    assert numbers(kb.values(PRICES)) == [2]
 
 
 @pytest.mark.parametrize(

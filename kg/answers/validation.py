@@ -314,7 +314,8 @@ def _repeated_rows(tx: Transaction) -> Iterator[Finding]:
         f"""
         MATCH (n:TimeSeries)-[:HAS_PERIOD]->(p) WHERE n.dataItem IS NOT NULL AND NOT n:Replaced
         WITH n, p[p.fields[0] + '.positions'] AS at, p[p.fields[0] + '.values'] AS numbers
-        WHERE any(i IN range(1, size(at) - 1) WHERE at[i] = at[i - 1] AND numbers[i] <> numbers[i - 1])
+        WHERE any(i IN range(1, size(at) - 1)
+                  WHERE at[i] = at[i - 1] AND numbers[i] <> numbers[i - 1])
         RETURN DISTINCT {_WHO}
         """
     )

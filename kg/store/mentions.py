@@ -33,7 +33,8 @@ class Mentions:
         rows = tx.lists(
             """
             MATCH (:KgNode {uid: row})<-[s:IN_SET|MENTIONED_IN]-(n) WHERE s.mentioned IS NOT NULL
-            RETURN [n.uid, row, s.mentioned, elementId(s), n.inferredBy IS NOT NULL OR n.uid = $none]
+            RETURN [n.uid, row, s.mentioned, elementId(s),
+                    n.inferredBy IS NOT NULL OR n.uid = $none]
             """,
             self.files,
             none=model.Domain.uid_for(codes.NO_AREA),

@@ -104,7 +104,8 @@ class Curve:
     ) -> Entries:
         """A field's numbers that touch a window; for no field, the points that say "no value".
 
-        Of a position that stands twice the last counts, unless `repeats` are wanted.
+        Of a position that stands twice the last counts, unless `repeats` are wanted. A number
+        at one of the `blanks` is only a placeholder.
         """
         value, point = self._points(field, repeats or form is Form.POINTS)
         if field and form is not Form.POINTS and (blanks := self.period.get("blanks")) is not None:
@@ -138,7 +139,8 @@ class Curve:
         return max(min(end, window[1]) - max(start, window[0]), 0) // self.length
 
     def _points(self, field: str | None, repeats: bool) -> tuple[Numbers, Integers]:
-        stated = self.period.get(f"{field}.positions" if field else "blanks")
+        valueless = "speaks_for" if "speaks_for" in self.period else "blanks"
+        stated = self.period.get(f"{field}.positions" if field else valueless)
         if field:
             value = np.asarray(self.period[f"{field}.values"], dtype=np.float64)
         else:

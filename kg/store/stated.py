@@ -210,7 +210,7 @@ def own(
                 each.parts = [one[2] for one in inputs if one[0] == "HAS_SERIES" and one[2]]
             # A declared series speaks for each of its positions, even one that has no number.
             version.curves = [
-                _curve(period, curve_type, file=file, blanks=period[6])
+                _curve(period, curve_type, file=file, speaks_for=period[6])
                 for file, period in periods or ()
             ]
         each.exists &= version.known <= as_of

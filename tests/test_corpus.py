@@ -88,11 +88,13 @@ def test_exactly_the_true_references_resolve(real):
 
 
 def test_no_timeline_mixes_areas_fuels_directions_or_price_categories(real):
+    """But the direction of an imbalance is its sign, and a meter's id says all of its place."""
     rows = real.cypher(
         """
         MATCH (t:Timeline {inferredBy: 'same-quantity'})<-[:ON_TIMELINE]-(s)-[:IN_DOCUMENT]->(d)
         RETURN t.uid AS timeline, s.businessType AS business,
           [(s)-[r:IN_DOMAIN|FOR_PSR_TYPE|FOR_RESOURCE|HAS_DIRECTION|HAS_ATTRIBUTE|MEASURED_AT]->(q)
+            WHERE NOT (d.type = 'A86' AND q:FlowDirection) AND NOT (d.type = 'E66' AND q:Domain)
             | coalesce(r.role, '') + q.uid]
           + [(d)-[:IN_DOMAIN]->(area) | area.uid]
           + COLLECT { MATCH (s)-[:HAS_PERIOD]->(p) UNWIND p.`imbalance_Price.category.texts` AS c

@@ -1,7 +1,8 @@
 """The delivery periods of a market: its days, or its weeks, months or years."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import lru_cache
 
 from kg import codes
 from kg.readers.graph import Span
@@ -23,7 +24,8 @@ def market_zone(eics: Iterable[str]) -> str:
     return next((zone for zone in _OUTSIDE_COUPLING if zones == {zone}), str(CET))
 
 
-def deliveries(span: Span, contract: str | None, zone: tzinfo) -> Iterator[tuple[str, Span]]:
+@lru_cache(maxsize=256)
+def deliveries(span: Span, contract: str | None, zone: tzinfo) -> list[tuple[str, Span]]:
     """The label and the span of each delivery period that a span touches."""
 
     def midnight(day: date) -> datetime:
@@ -35,7 +37,7 @@ def deliveries(span: Span, contract: str | None, zone: tzinfo) -> Iterator[tuple
         day = date(day.year, (day.month - 1) // months * months + 1, 1)
     elif contract == _WEEKLY:
         day -= timedelta(days=day.weekday())
-    start = midnight(day)
+    found, start = [], midnight(day)
     while start < span[1]:
         if months:
             years, month = divmod(day.month - 1 + months, 12)
@@ -46,5 +48,6 @@ def deliveries(span: Span, contract: str | None, zone: tzinfo) -> Iterator[tuple
         else:
             following, label = day + timedelta(days=1), day.isoformat()
         end = midnight(following)
-        yield label, (start, end)
+        found.append((label, (start, end)))
         day, start = following, end
+    return found

@@ -3,10 +3,10 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from operator import lt
 
 from kg import codes
-from kg.readers.esmp.qualifiers import units_in
 from kg.readers.esmp.quantities import Quantity
 from kg.readers.records import Properties
 
@@ -73,30 +73,29 @@ def _labels(period: Properties, key: str) -> dict[int, list[str]]:
 
 
 def units_of(fields: Sequence[str], quantity: Quantity) -> list[str]:
-    units = units_in(quantity.facts)
-    return [_unit(_REPEAT.sub("", field).lower(), units, quantity) for field in fields]
+    type, business = quantity.header.type, quantity.facts.get("businessType")
+    is_sum = type in _SUM_DOCUMENTS or business in _SUM_BUSINESS
+    units = tuple(quantity.units.items())
+    return [_unit(field, units, is_sum, type == _IMBALANCE_PRICES) for field in fields]
 
 
-def _unit(field: str, units: dict[str, str], quantity: Quantity) -> str:
-    """The unit of a field such as `quantity` or `energy_price.amount`."""
+@lru_cache(maxsize=1024)
+def _unit(field: str, stated: tuple[tuple[str, str], ...], is_sum: bool, is_price: bool) -> str:
+    """The unit of a field such as `quantity` or `energy_Price.amount`.
+
+    A `Financial_Price` is a sum of money, unless its series is a price and it a component of that.
+    """
+    field, units = _REPEAT.sub("", field).lower(), dict(stated)
     own, currency = field.partition("_")[0], units.get("currency", "")
     if own == "energysum":  # DataHub's name for quantity times price
         return currency
     if not field.endswith("amount"):
         return _first(units, own, "quantity", "measurement", "measure", "energy", "")
-    if not currency or _is_sum(own, quantity):
+    if not currency or is_sum or own == "congestioncost" or (own == "financial" and not is_price):
         return currency
     of_energy = ("energyprice", "energy") if own.endswith("energy") else ()
     per = _first(units, f"{own}price", *of_energy, "price", "energyprice")
     return f"{currency}/{per}" if per and per != currency else currency
-
-
-def _is_sum(own: str, quantity: Quantity) -> bool:
-    type = quantity.header.type
-    if own == "financial":
-        return type != _IMBALANCE_PRICES  # there, it is a component of the price
-    business = quantity.facts.get("businessType")
-    return own == "congestioncost" or type in _SUM_DOCUMENTS or business in _SUM_BUSINESS
 
 
 def _first(units: dict[str, str], *roles: str) -> str:

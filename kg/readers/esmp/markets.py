@@ -6,7 +6,7 @@ from kg import codes, model
 from kg.readers import graph, limits
 from kg.readers.esmp.deliveries import MONTHLY, deliveries, market_zone
 from kg.readers.esmp.header import Header
-from kg.readers.esmp.qualifiers import areas_in, units_in
+from kg.readers.esmp.qualifiers import areas_in
 from kg.readers.esmp.quantities import Quantity
 from kg.readers.esmp.tree import Facts
 from kg.readers.esmp.words import (
@@ -109,7 +109,7 @@ def _tender_contract(
     """
     if stated not in (None, _DAILY, _HOURLY):
         return stated
-    units, auction = units_in(quantity.facts), auction.upper()
+    units, auction = quantity.units, auction.upper()
     only_capacity = process == _FCR or str(process).startswith(_NATIONAL)
     if only_capacity or quantity.header.process == _MFRR_CAPACITY or "CAPACITY" in auction:
         return _DAILY

@@ -1,11 +1,12 @@
 """What a series is of, once the table of identities has been applied to its facts."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from kg import codes
 from kg.codes.identity import Rule, matched, rules_for
 from kg.readers.esmp.header import Header
-from kg.readers.esmp.qualifiers import areas_in
+from kg.readers.esmp.qualifiers import areas_in, units_in
 from kg.readers.esmp.tree import Facts
 
 _OF_HEADER = "document."
@@ -25,6 +26,10 @@ class Quantity:
     precedence: float = 0.0
     version: list[str] = field(default_factory=list)
     """The version in words, such as `correction`, `2`."""
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return units_in(self.facts)
 
 
 def quantity_of(identifying: Facts, stated: Facts, header: Header) -> Quantity:

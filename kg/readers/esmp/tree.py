@@ -58,8 +58,10 @@ class Element:
         for child in point.children:
             if child.name.endswith("Price") and not child.text:
                 leaves += _price_leaves(child)
-            elif child.text:
+            elif child.children and child.text:
                 leaves += facts_of([child]).items()
+            elif child.text:
+                leaves.append((child.name, child.text))
             else:
                 rest.append(child)
         self.points = self.points or Points()
@@ -74,6 +76,8 @@ class Element:
         return blake2b(self._canonical().encode(), digest_size=16).digest()
 
     def _canonical(self) -> str:
+        if not self.children and not self.points:
+            return f"\1{self.name}\2{self.text}\3"
         parts = [child._canonical() for child in sorted(self.children, key=_by_name)]
         if self.points:
             parts.append(self.points.fingerprint())

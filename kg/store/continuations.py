@@ -14,7 +14,7 @@ _MOST_ALIKE = 20
 
 _ALIKE = """
 WITH row, COLLECT {
-  MATCH (t:Timeline {subjectKey: row}) USING INDEX t:Timeline(subjectKey)
+  MATCH (t:Timeline {subjectKey: row}) USING INDEX SEEK t:Timeline(subjectKey)
   RETURN [t.uid, t.name, coalesce(t.baseName, t.name), t.traits] LIMIT $most + 1 } AS alike
 WHERE 1 < size(alike) <= $most RETURN alike
 """

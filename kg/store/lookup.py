@@ -22,7 +22,8 @@ _BY_BASE_NAME = 4.3
 _WAYS = f"""
 CALL (row) {{
   MATCH (n:KgNode {{uid: row.ref}}) RETURN n, 1 AS way
-  UNION MATCH (:TimeSeries {{formerTimeline: row.ref}})-[:ON_TIMELINE]->(n) RETURN n, 1.5 AS way
+  UNION MATCH (s:TimeSeries {{formerTimeline: row.ref}})-[:ON_TIMELINE]->(n)
+    USING INDEX SEEK s:TimeSeries(formerTimeline) RETURN n, 1.5 AS way
   UNION MATCH (n:KgNode) WHERE n.mRID IN row.spellings AND any(l IN row.labels WHERE l IN labels(n))
     RETURN n, 2 AS way LIMIT 1000
   UNION MATCH (n:KgNode) WHERE n.rdfId IN row.spellings RETURN n, 2 AS way
@@ -35,8 +36,10 @@ CALL (row) {{
   UNION MATCH (named:KgNode {{name: row.ref}})
     RETURN coalesce(head([(named)<-[:HAS_NAME]-(owner) | owner]), named) AS n, 4 AS way
   UNION MATCH (n:KgNode {{aliasName: row.ref}}) RETURN n, 4 AS way
-  UNION MATCH (n:Timeline {{baseName: row.ref}}) RETURN n, {_BY_BASE_NAME} AS way
-  UNION MATCH (:TimeSeries {{formerName: row.ref}})-[:ON_TIMELINE]->(n) RETURN n, 4.6 AS way
+  UNION MATCH (n:Timeline {{baseName: row.ref}}) USING INDEX SEEK n:Timeline(baseName)
+    RETURN n, {_BY_BASE_NAME} AS way
+  UNION MATCH (s:TimeSeries {{formerName: row.ref}})-[:ON_TIMELINE]->(n)
+    USING INDEX SEEK s:TimeSeries(formerName) RETURN n, 4.6 AS way
   UNION MATCH (n:KgNode) WHERE n.uid STARTS WITH row.prefix RETURN n, 5 AS way LIMIT 1000
   UNION MATCH (n:InstanceSet) WHERE n.path STARTS WITH row.folder RETURN n, 6 AS way
 }}

@@ -14,8 +14,8 @@ from kg.store.connection import Transaction
 
 _NAMESAKES = """
 WITH row, COLLECT {
-  MATCH (t:KgNode {name: row}) USING INDEX t:KgNode(name) WHERE t:Timeline AND t.baseName IS NULL
-  RETURN t UNION MATCH (t:Timeline {baseName: row}) USING INDEX t:Timeline(baseName) RETURN t
+  MATCH (t:KgNode {name: row}) USING INDEX SEEK t:KgNode(name) WHERE t:Timeline AND t.baseName IS NULL
+  RETURN t UNION MATCH (t:Timeline {baseName: row}) USING INDEX SEEK t:Timeline(baseName) RETURN t
 } AS timelines
 WHERE size(timelines) > 1 OR timelines[0].baseName IS NOT NULL
 RETURN [row, [t IN timelines | [t.uid, t.name, t.traits,

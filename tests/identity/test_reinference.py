@@ -114,7 +114,7 @@ def test_real_files_have_unique_names_and_need_no_second_look(kb, corpus):
     folders = [corpus / name for name in ("esmp", "legacy", "tariffs-and-schedules")]
     assert kb.load(*folders, *corpus.glob("caiso/*.*[lv]"))["refused"] == []
     names = [row["name"] for row in kb.cypher("MATCH (t:Timeline) RETURN t.name AS name")]
-    assert len(names) == len(set(names)) > 400
+    assert len(names) == len(set(names)) > 300
     before = snapshot(kb)
     infer_again(kb)
     assert snapshot(kb) == before

@@ -53,7 +53,9 @@ def read_document(root: Element, children: Iterator[Element]) -> Iterator[Record
             try:
                 builder.add(records, item)
             except (OverflowError, ValueError):
-                raise InputError("the series' times are out of range", item.line) from None
+                raise InputError(
+                    "the series' points lie outside the years 1 to 9999", item.line
+                ) from None
             if records.weight > _PART_WEIGHT:
                 yield records
                 records = Records()

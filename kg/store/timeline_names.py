@@ -14,7 +14,8 @@ from kg.store.connection import Transaction
 
 _NAMESAKES = """
 WITH row, COLLECT {
-  MATCH (t:KgNode {name: row}) USING INDEX SEEK t:KgNode(name) WHERE t:Timeline AND t.baseName IS NULL
+  MATCH (t:KgNode {name: row}) USING INDEX SEEK t:KgNode(name)
+  WHERE t:Timeline AND t.baseName IS NULL
   RETURN t UNION MATCH (t:Timeline {baseName: row}) USING INDEX SEEK t:Timeline(baseName) RETURN t
 } AS timelines
 WHERE size(timelines) > 1 OR timelines[0].baseName IS NOT NULL

@@ -120,9 +120,13 @@ class Curve:
     ) -> Entries:
         """A field's numbers that touch a window; for no field, the points that say "no value".
 
-        Of a position that stands twice the last counts, unless `repeats` are wanted.
+        Of a position that stands twice the last counts, unless `repeats` are wanted. A number
+        at one of the `blanks` is only a placeholder.
         """
         value, point = self._points(field, repeats or form is Form.POINTS)
+        if field and form is not Form.POINTS and (blanks := self.period.get("blanks")) is not None:
+            available = ~np.isin(self.positions[point], blanks)
+            value, point = value[available], point[available]
         position = self.positions[point]
         if not self.timed:
             start, end = UNTIMED + position, UNTIMED + position + 1
@@ -157,7 +161,8 @@ class Curve:
         return max((min(end, window[1]) - max(start, window[0])) // self.length, count)
 
     def _points(self, field: str | None, repeats: bool) -> tuple[Numbers, Integers]:
-        stated = self.period.get(f"{field}.positions" if field else "blanks")
+        valueless = "speaks_for" if "speaks_for" in self.period else "blanks"
+        stated = self.period.get(f"{field}.positions" if field else valueless)
         if field:
             value = np.asarray(self.period[f"{field}.values"], dtype=np.float64)
         else:

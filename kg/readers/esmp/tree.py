@@ -1,6 +1,6 @@
 """One tree of elements for XML and JSON, whatever their prefixes, spacing and wrappers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from hashlib import blake2b
 from itertools import chain, dropwhile, islice
@@ -11,7 +11,7 @@ from lxml import etree
 
 from kg.errors import InputError
 from kg.readers import limits, xml
-from kg.readers.esmp.points import Points
+from kg.readers.esmp.points import Points, number_field
 from kg.readers.nested import Mapping
 from kg.readers.text import Input
 
@@ -58,12 +58,15 @@ class Element:
         for child in point.children:
             if child.name.endswith("Price") and not child.text:
                 leaves += _price_leaves(child)
+            elif child.children and child.text:
+                leaves += facts_of([child]).items()
             elif child.text:
-                leaves += [(name, text) for name, text in facts_of([child]).items()]
+                leaves.append((child.name, child.text))
             else:
                 rest.append(child)
         self.points = self.points or Points()
-        position = self.points.add(leaves, point.line)
+        numbers = (child.line for child in point.children if number_field(child.name))
+        position = self.points.add(leaves, point.line, next(numbers, point.line))
         if rest:
             point.children = rest
             self.points.nodes.append((position, point))
@@ -73,6 +76,8 @@ class Element:
         return blake2b(self._canonical().encode(), digest_size=16).digest()
 
     def _canonical(self) -> str:
+        if not self.children and not self.points:
+            return f"\1{self.name}\2{self.text}\3"
         parts = [child._canonical() for child in sorted(self.children, key=_by_name)]
         if self.points:
             parts.append(self.points.fingerprint())
@@ -87,8 +92,28 @@ def _price_leaves(price: Element) -> list[tuple[str, str]]:
     return [(f"{price.name}{direction}.{name}", str(text)) for name, text in facts.items()]
 
 
-def facts_of(elements: Iterable[Element]) -> Facts:
+def facts_of(elements: Sequence[Element]) -> Facts:
     """Flatten elements. Repeated ones give lists that keep in step, or else numbered names."""
+    facts: Facts = {}
+    return facts if _flatten(elements, "", facts) else _with_repeats(elements)
+
+
+def _flatten(elements: Sequence[Element], prefix: str, facts: Facts) -> bool:
+    """The quick way, which gives up as soon as a name stands twice."""
+    if len(elements) > 1 and len(set(map(_by_name, elements))) < len(elements):
+        return False
+    for element in elements:
+        name = prefix + element.name
+        if element.text:
+            if name in facts:
+                return False
+            facts[name] = element.text
+        if element.children and not _flatten(element.children, f"{name}.", facts):
+            return False
+    return True
+
+
+def _with_repeats(elements: Sequence[Element]) -> Facts:
     groups: dict[str, list[Facts]] = {}
     for element in elements:
         own: Facts = {"": element.text} if element.text else {}
@@ -115,7 +140,10 @@ def as_list(fact: str | list[str] | None) -> list[str]:
     return [] if fact is None else [fact] if isinstance(fact, str) else fact
 
 
-def from_json(name: str, value: Any, line: int) -> Element:
+def from_json(name: str, value: Any, line: int, prefixed: bool = False) -> Element:
+    """`prefixed` says that names have kept their XML prefixes, as in `cim:mRID`."""
+    if prefixed and not name.startswith("@"):
+        name = name.rpartition(":")[2]
     if not isinstance(value, Mapping | list):
         text = "" if value is None else str(value).lower() if isinstance(value, bool) else value
         return Element(name, line, text.strip())
@@ -123,7 +151,7 @@ def from_json(name: str, value: Any, line: int) -> Element:
     members = value.items() if isinstance(value, Mapping) else [("item", value)]
     for key, member in members:
         for item in member if isinstance(member, list) else [member]:
-            element.add(from_json(key, item, element.line))
+            element.add(from_json(key, item, element.line, prefixed))
     return element
 
 
@@ -206,12 +234,13 @@ def _add_like_points(period: Element, points: list[xml.XmlElement]) -> bool:
     if _common_name(parent, points) != "Point" or len(set(map(len, points))) > 1:
         return False
     leaves = list(chain.from_iterable(points))
-    by_name = (leaves[index::width] for index in range(width))
+    by_name = [leaves[index::width] for index in range(width)]
     columns = {_common_name(parent, column) or "": list(map(_text, column)) for column in by_name}
     if "" in columns or len(columns) < width or _HAS_DETAIL(parent):
         return False
     gathered = period.points or Points()
-    if taken := gathered.add_columns(columns, map(_line, points)):
+    numbers = (nodes for name, nodes in zip(columns, by_name, strict=True) if number_field(name))
+    if taken := gathered.add_columns(columns, map(_line, next(numbers, points))):
         period.points = gathered
     return taken
 

@@ -75,6 +75,10 @@ def area(eic: str) -> Area | None:
     return Area(**row) if row else None
 
 
+def areas() -> dict[str, Area]:
+    return {eic: Area(**row) for eic, row in _table("areas").items()}
+
+
 def area_name(eic: str) -> str:
     known = area(eic)
     return known.name if known else eic

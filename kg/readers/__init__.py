@@ -8,27 +8,12 @@ from typing import NamedTuple
 from kg.errors import InputError
 from kg.readers import xml
 from kg.readers.records import Records
+from kg.readers.tables.detection import form_of, holds_values, is_all_slots
+from kg.readers.tables.layouts import is_layout
 from kg.readers.tables.objects import holds_objects
 from kg.readers.text import Input
 
-_DATA_SUFFIXES = tuple(
-    f".{suffix}"
-    for suffix in [
-        "xml",
-        "json",
-        "yaml",
-        "yml",
-        "csv",
-        "tsv",
-        "xlsx",
-        "xls",
-        "zip",
-        "rdf",
-        "ttl",
-        "trig",
-        "jsonld",
-    ]
-)
+_DATA_SUFFIXES = re.compile(r"\.(xml|json|ya?ml|[ct]sv|xlsx?|zip|rdf|ttl|trig|jsonld|parquet)$")
 _TURTLE = re.compile(
     r"(\s|#[^\n]*)*+(@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:|base)\s*<|<\w+:[^\s>]*>\s+[a<{])"
 )
@@ -65,6 +50,11 @@ OBJECTS_YAML = Format("objects-yaml", "objects:read_yaml", declares=True)
 OBJECTS_JSON = Format("objects-json", "objects:read_json", declares=True)
 OBJECTS_CSV = Format("objects-csv", "tables:read_csv", declares=True)
 OBJECTS_XLSX = Format("objects-xlsx", "tables:read_xlsx", declares=True)
+VALUES = {
+    form: Format(f"values-{'csv' if form == 'text' else form}", "tables.values:read")
+    for form in ("text", "xlsx", "json", "parquet")
+}
+LAYOUT = Format("layout", "tables.layouts:read_layouts")
 RDF_XML = Format("rdf-xml", "rdf:read_xml", declares=True)
 RDF_TURTLE = Format("rdf-turtle", "rdf:read_turtle", declares=True)
 RDF_JSON_LD = Format("rdf-json-ld", "rdf:read_json_ld", declares=True)
@@ -73,9 +63,13 @@ RDF_JSON_LD = Format("rdf-json-ld", "rdf:read_json_ld", declares=True)
 def format_of(file: Input) -> Format | None:
     """Tell a file's format by its content. None for a stray file, such as a folder's README."""
     name = file.source.name.lower()
-    expected = file.source.named or name.endswith(_DATA_SUFFIXES)
+    expected = file.source.named or _DATA_SUFFIXES.search(name)
     try:
         found = _by_content(file, name)
+        if found is OBJECTS_YAML and is_layout(file):
+            return LAYOUT if expected else None
+        if _may_hold_values(found, name) and holds_values(file):
+            return VALUES[form_of(file)]
     except InputError:
         if expected or name.endswith((".html", ".htm")):
             raise
@@ -84,13 +78,24 @@ def format_of(file: Input) -> Format | None:
         if not name.endswith(_TABLES):
             start = file.head.splitlines()[0][:200]
             raise InputError(f"this is in no format that kg reads; it starts with {start!r}", 1)
-        return found if file.source.named else None
+        if not file.source.named:
+            return None
+        return found if is_all_slots(file) else VALUES["text"]  # either says what is lacking
     # Almost any text passes for YAML or a table, so those two need a name that suggests data.
     return found if expected or found not in (OBJECTS_YAML, OBJECTS_CSV, OBJECTS_XLSX) else None
 
 
+def _may_hold_values(found: Format, name: str) -> bool:
+    if found is OBJECTS_YAML:  # as a table looks whose preamble starts with `Meter: 7`
+        return name.endswith(".txt")
+    is_table = found in (OBJECTS_CSV, OBJECTS_XLSX, OBJECTS_JSON)
+    return is_table and not name.endswith((".md", ".rst", ".log", ".py", ".ipynb"))
+
+
 def _by_content(file: Input, name: str) -> Format:
     head = file.head
+    if form_of(file) == "parquet":
+        return VALUES["parquet"]
     if file.source.is_workbook:
         return OASIS_XLSX if _OASIS_HEADING.search(file.source.workbook_head) else OBJECTS_XLSX
     if not head:

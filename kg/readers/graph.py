@@ -147,13 +147,28 @@ class Market(NamedTuple):
         records.link(series, "FOR_PRODUCT", product.uid, inferredBy=self.rule)
 
     def add_run(
-        self, records: Records, series: str, *, used: bool, span: Span, label: str, **slots: object
+        self,
+        records: Records,
+        series: str,
+        *,
+        used: bool,
+        span: Span,
+        label: str,
+        version: tuple[str, float] | None = None,
+        **slots: object,
     ) -> None:
-        """Tie a series to the one run of the planned market that `label` names."""
+        """Tie a series to a run of the planned market that `label` names.
+
+        It has one run, or one for each `version`, which is a text and its rank.
+        """
         name = f"{self.node.properties['name']}, {label}"
         key = (self.node.uid, label)
         slots |= {"marketStartTime": span[0], "marketEndTime": span[1]}
         run = inferred(model.MarketRun, key, self.rule, f"{name} run", **slots)
+        if version:
+            own = slots | {"version": version[0], "precedence": float(version[1])}
+            title = f"{name} run, version {version[0]}"
+            run = inferred(model.MarketRun, (*key, *version), self.rule, title, **own)
         if records.add(run):
             slots.pop("executionType", None)
             planned = inferred(model.PlannedMarket, key, self.rule, name, **slots)

@@ -29,3 +29,6 @@ EXPANDED_STEPS = 2_000_000
 
 RUNS_PER_SERIES = 20_000
 """Delivery days of one series; a longer one gets no inferred runs."""
+
+TABLE_CELLS = 500_000_000
+"""Of a table in Parquet or JSON, where a small file can stand for very many."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 from kg.model.schema import Class
 
@@ -93,6 +93,24 @@ class Declaration:
     """Of a Period's values."""
 
 
+class Understood(TypedDict):
+    """How a table of values was read."""
+
+    table: str | None
+    """Its name among the sheets or tables of its file."""
+    layout: str | None
+    """None for a plain table."""
+    timelines: list[str]
+    units: list[str]
+    steps: list[str]
+    zone: str | None
+    """None where each time states its offset."""
+    timeIs: str
+    """`start`, `end`, `interval` or `period`."""
+    unread: list[str]
+    """The columns of a plain table that were passed over."""
+
+
 @dataclass
 class Records:
     """A file's content, or a self-contained part of a large file's."""
@@ -108,6 +126,7 @@ class Records:
     export: int | None = None
     """For an export, its format version."""
     points: int = 0
+    understood: list[Understood] = field(default_factory=list)
 
     def add(self, node: Node) -> bool:
         """Add a node, and tell whether it is new to these records."""

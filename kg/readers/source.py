@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import re
 import shutil
 import tempfile
 import weakref
@@ -12,6 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import filterfalse
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +22,9 @@ from kg.readers import limits
 
 MEMBER_SEPARATOR = "!"
 _IN_MEMORY = 4 * limits.MB
+_COPY = re.compile(
+    r"(?i)( ?\([0-9]{1,3}\)|( -)?[ _](copy|kopie|kopi|copie|copia)( [0-9]{1,3})?| \(copy\))+$"
+)
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -117,7 +122,7 @@ def files_in(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[Path, bo
         faults: list[OSError] = []
         for folder, folders, names in os.walk(path, onerror=faults.append):
             folders[:] = sorted(name for name in folders if not _is_clutter(name))
-            for name in sorted(name for name in names if not _is_clutter(name)):
+            for name in sorted(sorted(filterfalse(_is_clutter, names)), key=_in_order):
                 yield Path(folder, name), False
         yield from (InputError(str(fault.strerror), file=fault.filename) for fault in faults)
 
@@ -140,6 +145,21 @@ def sources_in(path: Path, named: bool) -> Iterator[Source | InputError]:
 def printable_path(path: Path) -> str:
     """A path as it is stored: bytes that are not text become escapes."""
     return os.fsencode(path).decode("utf-8", "backslashreplace")
+
+
+def without_copy_mark(stem: str) -> tuple[str, int]:
+    """A name without the mark that a browser or a file manager gives a copy, and its number."""
+    marks = _COPY.search(stem)
+    if not marks or not marks.start():
+        return stem.removeprefix("Copy of "), 0
+    return stem[: marks.start()], int("".join(re.findall("[0-9]+", marks[0])[-1:]) or 1)
+
+
+def _in_order(name: str) -> tuple[str, int]:
+    """By name, but a copy is the later download and follows its original."""
+    stem, dot, suffix = name.rpartition(".")
+    original, number = without_copy_mark(stem)
+    return f"{original}{dot}{suffix}", number
 
 
 def _is_clutter(name: str) -> bool:

@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from kg.errors import InputError
@@ -29,6 +29,12 @@ class Input:
         self.source = source
         self.options = options or Options()
         self.warnings: list[str] = []
+        self.progress: Callable[[float], None] = lambda share: None
+        """A reader of large files calls this with the share of its work that is done."""
+        self.step_of: Callable[[str], str | None] = lambda timeline: None
+        """The resolution of a Timeline so far, for a table too short to show its own."""
+        self.previous: str | None = None
+        """The uid of the file that was last loaded from the same path."""
 
     @cached_property
     def head(self) -> str:

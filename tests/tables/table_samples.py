@@ -12,7 +12,7 @@ from kg.readers.source import Source
 from kg.readers.text import Input
 
 
-def opened(name, content, named=True, **options):
+def opened(name, content, /, named=True, **options):
     data = content if isinstance(content, bytes) else content.encode()
     source = Source(f"/data/{name}", len(data), lambda: io.BytesIO(data), named)
     return Input(source, Options(**options))

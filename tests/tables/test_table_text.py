@@ -211,6 +211,24 @@ def test_rows_that_may_have_slipped_get_a_warning():
     ]
 
 
+def test_a_column_that_is_like_no_slot_is_kept_as_an_extra_property():
+    (records,) = parts("MarketRun.csv", "mRID,Remarks,Checked by\na,late,\nb,ask Kari,Ola\n")
+    assert [d.attributes for d in records.declarations] == [
+        {"mRID": "a", "Remarks": "late"},
+        {"mRID": "b", "Remarks": "ask Kari", "Checked by": "Ola"},
+    ]
+    assert records.warnings == [
+        (1, f"MarketRun has no slot {heading!r}, so it is kept as an extra property")
+        for heading in ("Remarks", "Checked by")
+    ]
+
+
+@pytest.mark.parametrize("heading", ["nmae", "descripton", "MarketProduct", "uid", "caption"])
+def test_a_column_that_is_nearly_a_slot_or_one_of_kgs_own_is_refused(heading):
+    with pytest.raises(InputError, match=r"^1: .*(did you mean|kg sets it itself)"):
+        objects("Market.csv", f"mRID,{heading}\nm,x\n")
+
+
 def test_an_object_may_be_called_total():
     assert column("mRID", "Series.csv", "mRID,name\ntotal,All of it\n") == ["total"]
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from difflib import get_close_matches
 from functools import cache
 from itertools import filterfalse
 from pathlib import PurePath
@@ -22,14 +23,16 @@ from kg.readers.text import Input
 from kg.series.times import to_instant
 
 _CLASS = "class"
+_LONGEST_NAME = 200
 _NO_HEADER = "no row is a header of slot names, such as mRID and name"
+_NO_TIMES = "and for a table of values it would need a column of dates or times, or --layout"
 
 
 def read_csv(file: Input) -> Iterator[Records]:
     declarer = Declarer(file.options.zone)
     table = Table.find(sheet_of(file, _is_heading), _is_heading)
     if table is None:
-        raise InputError(f"this is no table of objects: {_NO_HEADER}", 1)
+        raise InputError(f"this is no table of objects: {_NO_HEADER}; {_NO_TIMES}", 1)
     _Objects(table, [_stem(file)], file, declarer).declare()
     yield declarer.finished()
 
@@ -49,7 +52,7 @@ def read_xlsx(file: Input) -> Iterator[Records]:
         else:
             declarer.records.warn(sheet.place(1), "the sheet names no class, so it was not read")
     if not tables:
-        raise InputError(f"no visible sheet is a table of objects: {_NO_HEADER}")
+        raise InputError(f"no visible sheet is a table of objects: {_NO_HEADER}; {_NO_TIMES}")
     for table in tables:
         names = [str(table.sheet.name), *([_stem(file)] if len(tables) == 1 else [])]
         _Objects(table, names, file, declarer).declare()
@@ -60,23 +63,32 @@ def holds_objects(file: Input) -> bool:
     """Whether delimited text is meant for kg, or only lies in the same folder."""
     named = re.search(r"(?im)(^|[,;\t|])\W*(m[ _]?rid|class)\W*([,;\t|]|$)", file.head[:8000])
     may_be_table = file.source.name.lower().endswith((".csv", ".tsv", ".txt"))
-    return bool(named or (may_be_table and _class_in(_stem(file))))
+    return bool(named or (may_be_table and class_in(_stem(file))))
 
 
 def _table_in(sheet: Sheet) -> Table | None:
     """None for a sheet of notes."""
     table = Table.find(sheet, _is_heading)
     if table is None:
-        if _class_in(str(sheet.name)):
+        if class_in(str(sheet.name)):
             raise InputError(_NO_HEADER, sheet.place(1))
         return None
     only_slots = len(table.keys) > 1 and all(map(_is_heading, filter(None, table.keys)))
-    meant = only_slots or {"mrid", _CLASS} & set(table.keys) or _class_in(str(sheet.name))
+    meant = only_slots or {"mrid", _CLASS} & set(table.keys) or class_in(str(sheet.name))
     return table if meant else None
 
 
 def _stem(file: Input) -> str:
     return PurePath(file.source.name).stem
+
+
+def is_slot(cls: Class | None, key: str) -> bool:
+    """Whether a heading is a slot of a class; with no class, of any."""
+    if cls is None:
+        return _is_heading(key)
+    with suppress(InputError):
+        return bool(declarable_slot(cls, key))
+    return False
 
 
 def _is_heading(key: str) -> bool:
@@ -89,13 +101,23 @@ def _all_headings() -> frozenset[str]:
     return frozenset(map(letters, (_CLASS, *PERIOD_SLOTS, *slots)))
 
 
-def _class_in(name: str) -> Class | None:
+def class_in(name: str) -> Class | None:
     """The class in a name such as `market runs`, `Market (2)` or `Book - Market`."""
     for part in (name, *reversed(re.split(r" - |[.()0-9]+", name))):
         for spelling in (part, re.sub(r"(?i)s[\s_-]*$", "", part)):
             with suppress(ValueError):
                 return class_named(spelling)
     return None
+
+
+@cached
+def _is_near_a_slot(cls: Class, key: str) -> bool:
+    slots = (*stored_attributes(cls), *cls.attributes(), *cls.associations())
+    return bool(
+        get_close_matches(
+            key, [*map(letters, slots), *PERIOD_SLOTS * (cls is model.Period)], cutoff=0.75
+        )
+    )
 
 
 @cached
@@ -110,7 +132,8 @@ class _Objects:
     def __init__(self, table: Table, names: list[str], file: Input, declarer: Declarer) -> None:
         self.table, self.declarer, self.place = table, declarer, table.sheet.place
         self.class_column = table.keys.index(_CLASS) if _CLASS in table.keys else None
-        self.cls = next(filter(None, map(_class_in, names)), None)
+        self.extras: set[int] = set()
+        self.cls = next(filter(None, map(class_in, names)), None)
         if self.class_column is None:
             self.cls = self._named_class(self.cls.__name__ if self.cls else names[0])
         self.notation = Notation(
@@ -121,7 +144,7 @@ class _Objects:
         )
 
     def _named_class(self, name: str) -> Class:
-        """The class of all rows, which has to have a slot for every heading."""
+        """The class of all rows, whose slots no heading may misspell."""
         line = self.table.header.line
         try:
             cls = declarable_class(name)
@@ -134,10 +157,13 @@ class _Objects:
                 self._slot_name(cls, line, column)
         return cls
 
-    def _slot_name(self, cls: Class, line: int, column: int) -> str:
+    def _slot_name(self, cls: Class, line: int, column: int) -> str | None:
+        """None for a heading that is like no slot, and so is no slip of the pen."""
         try:
             return declarable_slot(cls, self.table.headings[column])
         except InputError as error:
+            if not _is_near_a_slot(cls, self.table.keys[column]):
+                return None
             cause = f"{error.cause} (a column whose heading starts with # is not read)"
             raise InputError(cause, self.place(line, column)) from None
 
@@ -156,9 +182,23 @@ class _Objects:
             if table.sheet.delimiter and len(row.cells) < len(table.headings):
                 warn(row.line, "the row is shorter than the header; its last cells count as empty")
             cls = self._class_of(row)
-            slots = [self._slot(cls, row, column, name) for column, name in self._filled(cls, row)]
+            filled = dict(self._filled(cls, row))
+            slots = [self._slot(cls, row, column, name) for column, name in filled.items() if name]
             if slots:
                 self.declarer.declare(cls, slots, self.place(row.line))
+                self._keep_extras(cls, row, [column for column in filled if not filled[column]])
+
+    def _keep_extras(self, cls: Class, row: Row, columns: list[int]) -> None:
+        records = self.declarer.records
+        for column in columns:
+            heading = " ".join(self.table.headings[column].split())[:_LONGEST_NAME]
+            records.declarations[-1].attributes[heading] = as_text(row.cells[column])
+            if column not in self.extras:
+                self.extras.add(column)
+                cause = (
+                    f"{cls.__name__} has no slot {heading!r}, so it is kept as an extra property"
+                )
+                records.warn(self.place(self.table.header.line, column), cause)
 
     def _class_of(self, row: Row) -> Class:
         column = self.class_column
@@ -168,7 +208,7 @@ class _Objects:
             raise self.table.fault(row, column or 0, "the row names no class")
         return declarable_class(self.cls.__name__, self.place(row.line))
 
-    def _filled(self, cls: Class, row: Row) -> Iterator[tuple[int, str]]:
+    def _filled(self, cls: Class, row: Row) -> Iterator[tuple[int, str | None]]:
         """The column and the slot of each cell that states something."""
         for column, (key, cell) in enumerate(zip(self.table.keys, row.cells, strict=False)):
             if key and cell and column != self.class_column:
@@ -178,7 +218,7 @@ class _Objects:
         for row in filterfalse(is_total, self.table.rows()):
             cls = self._class_of(row)
             for column, slot in self._filled(cls, row):
-                if isinstance(_kind_of(cls, slot), kinds):
+                if slot and isinstance(_kind_of(cls, slot), kinds):
                     yield from ((slot, part) for part in _parts(row.cells[column]))
 
     def _slot(self, cls: Class, row: Row, column: int, name: str) -> Slot:

@@ -1,0 +1,97 @@
+"""What the words of a heading say about its column."""
+
+import re
+import unicodedata
+from datetime import tzinfo
+from functools import lru_cache
+
+from kg.readers.tables.spelling import zone_in
+
+_ROLES = {
+    "end": "end ends ending ended to until till stop he bis ende fin hasta til slutt slut tot "
+    "eind einde fine loppu",
+    "start": "start starts starting begin beginning from hb von ab beginn anfang debut desde "
+    "inicio fra fran van alku",
+    "published": "publish published publication created creation updated update modified issue "
+    "issued lastchanged asof known evaluated vintage received retrieved fetched posted",
+    "run": "run forecast reference origin made generated init",
+    "time": "time timestamp datetime date day ts t dt epoch unix utc index zeit zeitstempel datum "
+    "fecha tid dato x",
+    "hour": "hour hr hours he hb hourending hora heure stunde uur ora godzina timme tunti",
+    "period": "period periodo periode sp isp ptu mtu interval quarter qh slot",
+    "calendar": "year month day week weekday dayofweek dow minute second season",
+    "version": "version revision",
+    "id": "id ids code number no nr nbr num node pnode meter mpan mprn nmi ean gsrn cups pod zone "
+    "area region site station plant unit customer account sequence channel scenario member key",
+    "remark": "comment comments remark remarks note notes status quality qualitat qualite flag "
+    "flags estimated validated verified method metodo kommentar bemerkung kvalitet "
+    "weekday dayofweek dow holiday",
+    "unit": "unit units uom currency einheit enhet enhed unidad unite eenheid",
+    "step": "resolution step duration",
+    "repeat": "dst dstflag repeated fold",
+    "value": "value values price quantity amount volume load demand consumption energy power",
+}
+_SYMBOLS = (
+    "Wh kWh MWh GWh TWh kW MW GW kWp MWp kVA MVA kVAh kvar Mvar kvarh Mvarh Hz kV MMBtu GJ m3"
+)
+_MONEY = "EUR USD GBP NOK SEK DKK CHF PLN CZK HUF RON BGN AUD NZD CAD JPY UAH ct cent"
+_UNITS = {symbol.lower(): symbol for symbol in f"{_SYMBOLS} {_MONEY}".split()}
+_UNITS |= {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$", "%": "%", "°c": "°C"}
+_ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
+_AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(?:{_ONE}))?)$")
+_IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    plain = unicodedata.normalize("NFKD", heading).encode("ascii", "ignore").decode()
+    return tuple(word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", plain))
+
+
+def says(heading: str, role: str) -> bool:
+    """Whether a word of the heading, or all its words run together, has that role."""
+    joined = "".join(words(heading))
+    if role == "end" and re.search(r"^end|(?<!week)(?<!tr)end(ing|time|date|utc|gmt|$)", joined):
+        return True
+    if role == "start" and re.search(r"start|begin", joined):
+        return True
+    if role == "published" and re.search(r"publish|update|created|modified|issue", joined):
+        return True
+    return not {joined, *words(heading)}.isdisjoint(_ROLES[role].split())
+
+
+def zone_of(heading: str) -> tzinfo | None:
+    """The zone that a heading names. EST and its like may or may not mean summer time too."""
+    named = re.search(r"[A-Z][a-z]+/[A-Z][\w/+-]+|(?i:utc|gmt) ?[+-]\d[\d:]*", heading)
+    if named and (zone := zone_in(named[0])):
+        return zone
+    found = words(heading)
+    for word in ("cet", "mez", "eet", "wet", "ept", "cpt", "mpt", "ppt", "aest", "utc"):
+        if word in found:
+            return zone_in(word)
+    if "bst" in found:
+        return zone_in("Europe/London")
+    if "cest" in found:
+        return zone_in("CET")
+    return zone_in("UTC") if "".join(found).endswith(("utc", "gmt")) or "gmt" in found else None
+
+
+def as_unit(text: str) -> str | None:
+    """A unit in its usual spelling, if the text is one."""
+    parts = re.split(r"(?i) ?/ ?|[ _]per[ _]|_", text.strip())
+    if all(part.lower() in _UNITS for part in parts):
+        return "/".join(_UNITS[part.lower()] for part in parts)
+    is_other = re.fullmatch(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[kMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+", text)
+    return text if is_other else None
+
+
+def label_and_unit(heading: str) -> tuple[str, str]:
+    """`Load (MW)` is Load, in MW. `load_mw` is in MW too, and keeps its whole name."""
+    heading = heading.translate(str.maketrans("（）［］", "()[]"))
+    for match in _IN_BRACKETS.finditer(heading):
+        if unit := as_unit(match[1] or match[2]) or match[1]:
+            label = " ".join(f"{heading[: match.start()]} {heading[match.end() :]}".split())
+            return label or heading, unit
+    spaced = re.sub(r"(?<=[a-z])(?=[MG]Wh?$|[A-Z]{3}$)", " ", heading)
+    ending = _AT_END.search(spaced)
+    return heading, (ending and as_unit(ending[1])) or ""

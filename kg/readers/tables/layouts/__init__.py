@@ -1,0 +1,116 @@
+"""Layouts: those that ship, those that a knowledge base keeps, and which may fit a file."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+import yaml
+
+from kg.errors import InputError
+from kg.readers.nested import parse_yaml
+from kg.readers.records import Records
+from kg.readers.tables.layouts.layout import Layout
+from kg.readers.tables.layouts.parsing import layout_from
+from kg.readers.tables.layouts.patterns import captured, columns_like, is_optional, is_pattern
+from kg.readers.text import Input
+
+ACROSS = ("heading", "value")
+"""The two columns that take the place of those whose headings are times."""
+
+
+@lru_cache(maxsize=256)
+def parse_layouts(text: str) -> tuple[Layout, ...]:
+    """The layouts of a YAML text, with `---` between them."""
+    layouts = tuple(layout_from(stated) for stated in parse_yaml(text) if stated is not None)
+    if not layouts:
+        raise InputError("it holds no layout")
+    return layouts
+
+
+@cache
+def shipped() -> dict[str, tuple[Layout, ...]]:
+    """By publisher, which is the name of their file."""
+    found = sorted(files(__name__).iterdir(), key=lambda path: path.name)
+    return {
+        path.name.removesuffix(".yaml"): parse_layouts(path.read_text("utf-8"))
+        for path in found
+        if path.name.endswith(".yaml")
+    }
+
+
+def known(kept: Sequence[str]) -> list[Layout]:
+    """The kept layouts, then the shipped ones. The first of a name hides the others."""
+    layouts: dict[str, Layout] = {}
+    for group in (*map(parse_layouts, kept), *shipped().values()):
+        layouts |= {one.name: one for one in group if one.name not in layouts}
+    return list(layouts.values())
+
+
+def candidates(file: Input) -> list[Layout]:
+    """The layouts that the user gave, else the known ones, as far as the file's start allows."""
+    if file.options.layout:
+        given = parse_layouts(file.options.layout)
+        return [layout for layout in given if _matches(layout, file)] or list(given)
+    allowed = (layout for layout in known(file.options.kept_layouts) if _matches(layout, file))
+    # With no header to go by, a layout has to say how its files are known.
+    return [one for one in allowed if not one.headings or one.match_file or one.match_text]
+
+
+def _matches(layout: Layout, file: Input) -> bool:
+    for tag in (layout.tags.header, layout.tags.row) if layout.tags else ():
+        if not re.search(rf'(?m)^"?{re.escape(tag)}"?[,;\t|]', file.head):
+            return False
+    is_named = captured(layout.match_file or "*", file.source.name) is not None
+    choices = (layout.match_text or "").split(" | ")
+    return is_named and any(captured(f"*{text}*", file.head[:2000]) is not None for text in choices)
+
+
+def lacking(layout: Layout, headings: Sequence[str]) -> list[str]:
+    """The columns that a layout needs and a table does not have."""
+    headings = [*headings, *layout.fields, *(ACROSS if layout.across else ())]
+    values = [value.column for value in layout.values]
+    needed = [*layout.columns, *(column for column in values if not is_pattern(column))]
+    absent = [c for c in needed if not is_optional(c) and not columns_like(c, headings)]
+    return absent or ([] if any(columns_like(c, headings) for c in values) else values)
+
+
+def is_layout(file: Input) -> bool:
+    """Whether YAML is a layout. An objects file has only class names at its top."""
+    top = re.findall(r"""(?m)^["']?(\w+)["']? *:""", file.head)
+    return bool({"time", "values"} & set(top)) and ("name" in top or {"time", "values"} <= set(top))
+
+
+def read_layouts(file: Input) -> Iterator[Records]:
+    """A knowledge base keeps a layout as the text of its file."""
+    text = file.whole()
+    names = ", ".join(layout.name for layout in parse_layouts(text))
+    yield Records(about_file={"layout": text, "description": f"Layout: {names}"})
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes every scalar as the text that it is, since that is how layouts are read."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012 - PyYAML's own attribute
+        first: [(tag, form) for tag, form in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeDumper.yaml_implicit_resolvers.items()
+    }
+
+
+def as_yaml(layouts: Sequence[Layout]) -> str:
+    documents = [_plain({"name": layout.name} | layout.stated) for layout in layouts]
+    return yaml.dump_all(
+        documents,
+        Dumper=_Dumper,
+        sort_keys=False,
+        default_flow_style=None,
+        allow_unicode=True,
+        width=100,
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(member) for key, member in value.items()}
+    return list(map(_plain, value)) if isinstance(value, list) else value

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 from kg.answers import (
     columns,
@@ -47,10 +48,11 @@ from kg.jobs.code import calling_code
 from kg.jobs.job import Job
 from kg.model.identity import FORMAT_VERSION
 from kg.readers.options import Options
+from kg.readers.tables import layouts
 from kg.series.curves import Form
 from kg.series.spans import NOW, moment
 from kg.server import LocalServer
-from kg.store import editing, format, loading, ogm, unloading
+from kg.store import editing, format, loading, ogm, tables, unloading
 from kg.store.connection import Database, Row, Transaction
 from kg.store.objects import Object
 from kg.store.settings import Settings
@@ -158,16 +160,39 @@ class KnowledgeBase:
         progress: loading.Progress | None = None,
         known_at: Time = None,
         prune: bool = False,
+        name: str | None = None,
+        unit: str | None = None,
+        time_is: str | None = None,
+        step: str | None = None,
+        layout: PathLike | None = None,
     ) -> Report:
         """Load files, folders and zips. A bad file is logged and listed in `refused`.
 
         `known_at` is for what states no time of its own. `prune` withdraws what an earlier content
-        of a file stated and its latest does not.
+        of a file stated and its latest does not. The arguments from `name` on are for tables of
+        values, and `layout` is a layout's name or its file.
         """
-        options = Options(zone_of(tz), encoding, date_order, decimal)
+        for_tables = name, unit, time_is, step, os.fspath(layout) if layout else None
+        options = Options(zone_of(tz), encoding, date_order, decimal, *for_tables)
         known = instant_of(known_at, options.zone)
         choices = loading.Choices(restore, dry_run, prune, None if known is None else moment(known))
         return loading.load(self._store, paths, options, choices, progress)
+
+    @overload
+    def layout(self) -> Rows[layouts.LayoutRow]: ...
+    @overload
+    def layout(self, file: PathLike, *, tz: Zone = None, **options: str | None) -> str: ...
+    def layout(
+        self, file: PathLike | None = None, *, tz: Zone = None, **options: Any
+    ) -> str | Rows[layouts.LayoutRow]:
+        """The YAML of the layout that a table would be read by, or of the layout with that name.
+
+        It takes the options that `load` has for tables. With no file, it lists all layouts.
+        """
+        kept = self._store.read(tables.kept_layouts)
+        if file is None:
+            return Rows(layouts.listing(kept))
+        return tables.layout_text(file, tables.with_layouts(Options(zone_of(tz), **options), kept))
 
     def demo(self) -> Report:
         """Load the invented example that ships with kg."""

@@ -11,6 +11,30 @@ import typer
 from kg.cli import terminal
 from kg.cli.app import Format, FormatOption, Yes, Zone, command, confirm, open_base
 
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Of text that is not UTF-8 and does not say what it is."),
+]
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy", help="How to read dates such as 03/04/2026.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar=".|,", help="The decimal mark, for numbers such as 1,234.")
+]
+Name = Annotated[
+    str | None, typer.Option(help="For a table's Timelines, in place of the file's name.")
+]
+Unit = Annotated[str | None, typer.Option(help="Of a table's values that state none.")]
+TimeIs = Annotated[
+    str | None,
+    typer.Option(
+        metavar="start|end", help="What a table's times are, if its heading does not say."
+    ),
+]
+Step = Annotated[
+    str | None, typer.Option(metavar="DURATION", help="How long a table's values last, as PT15M.")
+]
+
 
 @command("kg demo")
 def demo() -> None:
@@ -31,16 +55,9 @@ def load(
         bool, typer.Option("--dry-run", help="Say what would happen, and write nothing.")
     ] = False,
     tz: Zone = None,
-    encoding: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Of text that is not UTF-8 and does not say what it is."),
-    ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy", help="How to read dates such as 03/04/2026.")
-    ] = None,
-    decimal: Annotated[
-        str | None, typer.Option(metavar=".|,", help="The decimal mark, for numbers such as 1,234.")
-    ] = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
     known_at: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="When values became known, where a file does not say."),
@@ -48,9 +65,16 @@ def load(
     prune: Annotated[
         bool, typer.Option("--prune", help="Withdraw what a changed file no longer states.")
     ] = False,
+    name: Name = None,
+    unit: Unit = None,
+    time_is: TimeIs = None,
+    step: Step = None,
+    layout: Annotated[
+        str | None, typer.Option(metavar="NAME_OR_FILE", help="The layout to read tables by.")
+    ] = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Load documents, reports, objects files and CIM RDF.
+    """Load documents, reports, tables, layouts, objects files and CIM RDF.
 
     Formats are told apart by content. A file loads whole or not at all, and a bad one does not
     stop the others.
@@ -68,19 +92,63 @@ def load(
             progress=progress,
             known_at=known_at,
             prune=prune,
+            name=name,
+            unit=unit,
+            time_is=time_is,
+            step=step,
+            layout=layout,
         )
     if format is Format.json:
         output.print_json(report)
     elif format is Format.csv:
-        output.print_csv([{**report, "refused": len(report["refused"])}])
+        output.print_csv(
+            [{**report, "refused": len(report["refused"]), "tables": len(report["tables"])}]
+        )
     else:
         views.print_report(report, dry_run)
-    if report["refused"]:
+    if report["refused"] or (report["skipped"] and not report["new"] + report["present"]):
         raise typer.Exit(1)
 
 
+@command("kg layout prices.csv > example.yaml")
+def layout(
+    file: Annotated[
+        str | None,
+        typer.Argument(help="A table, or a layout's name. Leave it out to list the layouts."),
+    ] = None,
+    tz: Zone = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    decimal: Decimal = None,
+    name: Name = None,
+    unit: Unit = None,
+    time_is: TimeIs = None,
+    step: Step = None,
+    format: FormatOption = Format.table,
+) -> None:
+    """Print the layout that a table would be read by, ready to edit."""
+    from kg.cli import output
+
+    with open_base() as base:
+        if file is None:
+            output.emit(base.layout(), format)
+            return
+        text = base.layout(
+            file,
+            tz=tz,
+            encoding=encoding,
+            date_order=date_order,
+            decimal=decimal,
+            name=name,
+            unit=unit,
+            time_is=time_is,
+            step=step,
+        )
+    terminal.say(text.rstrip())
+
+
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+def _progress_bar() -> Iterator[Callable[[float, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return

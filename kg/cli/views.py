@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from itertools import groupby
+from pathlib import PurePath
 from typing import Any
 
 from kg import codes
@@ -15,6 +16,11 @@ from kg.store.objects import short_place
 
 _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
+
+_SHOWN_TABLES = 8
+_SHOWN_TIMELINES = 6
+_TIMES_ARE = {"start": "starts", "end": "ends", "interval": "starts and ends"}
+_TIMES_ARE |= {"period": "numbered periods of a day"}
 
 
 def count(number: int, noun: str) -> str:
@@ -150,7 +156,29 @@ def print_stale(rows: Sequence[Row]) -> None:
         output.print_pairs([*steps, ("because", row["cause"])], indent="  ")
 
 
+def _print_understood(table: Row) -> None:
+    names = table["timelines"]
+    more = f"; and {len(names) - _SHOWN_TIMELINES:,} more" if names[_SHOWN_TIMELINES:] else ""
+    zone = f"in {table['zone']}" if table["zone"] else "with their own offsets"
+    said = {
+        "Layout": table["layout"],
+        "Timelines": "; ".join(names[:_SHOWN_TIMELINES]) + more,
+        "Units": ", ".join(table["units"]),
+        "Step": ", ".join(table["steps"]),
+        "Times": f"{_TIMES_ARE[table['timeIs']]}, {zone}",
+        "Not read": ", ".join(table["unread"]),
+    }
+    terminal.say(", ".join(filter(None, [PurePath(table["file"]).name, table["table"]])) + ":")
+    output.print_pairs([(label, text) for label, text in said.items() if text], indent="  ")
+
+
 def print_report(report: Row, dry_run: bool = False) -> None:
+    alike = {repr({**table, "file": None}): table for table in reversed(report["tables"])}
+    shown = list(reversed(alike.values()))[:_SHOWN_TABLES]
+    for table in shown:
+        _print_understood(table)
+    if more := len(report["tables"]) - len(shown):
+        print(f"And {count(more, 'more table')}, which --format json describes.")
     files = [
         f"{report['new']:,} new",
         f"{report['present']:,} already there",

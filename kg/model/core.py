@@ -62,6 +62,9 @@ class InstanceSet(DataSet):
     excerpt = Boolean(extension=True)  # an audit bundle brought only part of the file
     unfinished = Boolean(internal=True)  # a large file, some of whose parts are still to come
     restoredFrom = Key(internal=True)
+    layout = Text(extension=True)  # the text of a file that is a layout
+    options = Text(internal=True)  # those that a table was read with
+    reading = Text(internal=True)  # a digest of what they made of it
 
 
 class DiagramObject(IdentifiedObject):

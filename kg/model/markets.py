@@ -74,6 +74,8 @@ class MarketRun(IdentifiedObject):
     PlannedMarket = To("PlannedMarket", "PLANNED_AS", "1")
 
     knownAt = Instant(extension=True)
+    version = Text(extension=True)
+    precedence = Number(internal=True)
     isOfficial = Boolean(concluded=True)
     Used = To("TimeSeries", "USED", extension=True)
     Results = From("TimeSeries", "RESULT_OF", extension=True)

@@ -31,6 +31,11 @@ class Format(NamedTuple):
     declares: bool = False
     """Whether it states master data. Such files load last, as they may name documents' series."""
 
+    @property
+    def holds_values(self) -> bool:
+        """Whether it is a table of values, which options and layouts bear on."""
+        return self in VALUES.values()
+
     def read(self, file: Input) -> Iterator[Records]:
         module, _, function = self.reader.partition(":")
         reader: Callable[[Input], Iterator[Records]]

@@ -100,7 +100,7 @@ def add_period(
     place: object,
     period: Properties,
     role: str | None = None,
-    lines: Sequence[int] | None = None,
+    lines: Sequence[int] | Integers | None = None,
 ) -> str:
     """`lines` has the line of each of the period's `positions`."""
     uid = make_uid(series, "Period", place)

@@ -31,7 +31,7 @@ class Options:
     step: str | None = None
     """How long a table's values last, where it states no ends."""
     layout: str | None = None
-    """The text of the layout by which to read tables."""
+    """The layout by which to read tables. Readers get its text."""
     kept_layouts: tuple[str, ...] = ()
     """The texts of the knowledge base's own layouts, newest first."""
 

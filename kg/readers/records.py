@@ -8,6 +8,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple, TypedDict
 
 from kg.model.schema import Class
+from kg.series.spans import Integers
 
 Properties = dict[str, Any]
 Place = int | str | None
@@ -121,7 +122,7 @@ class Records:
     warnings: list[tuple[Place, str]] = field(default_factory=list)
     about_file: Properties = field(default_factory=dict)
     """Properties for the file's InstanceSet."""
-    lines: dict[str, dict[str, Sequence[int]]] = field(default_factory=dict)
+    lines: dict[str, dict[str, Sequence[int] | Integers]] = field(default_factory=dict)
     """The line of each point, by the uids of its series and its period."""
     export: int | None = None
     """For an export, its format version."""

@@ -31,8 +31,8 @@ class Input:
         self.warnings: list[str] = []
         self.progress: Callable[[float], None] = lambda share: None
         """A reader of large files calls this with the share of its work that is done."""
-        self.step_of: Callable[[str], str | None] = lambda timeline: None
-        """The resolution of a Timeline so far, for a table too short to show its own."""
+        self.step_of: Callable[[str, int], str | None] = lambda timeline, instant: None
+        """A Timeline's resolution at a time, for a table that is too short to show its own."""
         self.previous: str | None = None
         """The uid of the file that was last loaded from the same path."""
 

@@ -14,7 +14,7 @@ from kg.series.spans import Integers
 LISTED = -1
 
 
-def packed(periods: Iterable[Sequence[int]]) -> list[int]:
+def packed(periods: Iterable[Sequence[int] | Integers]) -> list[int]:
     """A period with no lines has line 0 throughout."""
     arrays = [np.asarray(lines, dtype=np.int64) for lines in periods]
     heads: list[int] = []

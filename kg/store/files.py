@@ -9,8 +9,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from kg.model.identity import make_uid
-from kg.readers.records import Place, Properties
-from kg.store.connection import Row, Transaction
+from kg.readers.records import Place, Properties, Understood
+from kg.series.spans import moment
+from kg.store.connection import Row, Transaction, in_micros
 from kg.store.declare import Changes
 from kg.store.write import Write
 
@@ -28,6 +29,9 @@ class File:
     moved: bool = False
     previous: str | None = None
     """The uid of what was loaded from its path before."""
+    read_again: datetime | None = None
+    """Set if it is the `previous` table with other options: from when that was known."""
+    tables: list[Understood] = field(default_factory=list)
     new: Counter[str] = field(default_factory=Counter)
     """The documents, series and declared objects that it brought."""
     present: int = 0
@@ -68,10 +72,31 @@ def admit(tx: Write, described: Sequence[tuple[Properties, Collection[str]]]) ->
         uid = make_uid("InstanceSet", path, digest, previous)
         while any(other["uid"] == uid and other["path"] != path for other in others):
             uid = make_uid(uid)  # the file that had it has moved away
-        known = digest == previous_digest
-        files.append(File(properties, uid, tx.tick(), known, bool(origin), previous))
+        is_same = digest == previous_digest
+        again = _read_otherwise(tx, previous, properties) if is_same else None
+        known = is_same and not again
+        files.append(File(properties, uid, tx.tick(), known, bool(origin), previous, again))
         latest[path] = (previous or uid) if known else uid, digest
     return files
+
+
+def _read_otherwise(tx: Transaction, uid: str | None, properties: Properties) -> datetime | None:
+    """If other options made something else of a loaded table, from when it was known."""
+    if "reading" not in properties:
+        return None
+    rows = tx.column(
+        f"""
+        MATCH (file:KgNode {{uid: $uid}}) WHERE file.options <> $options
+        FOREACH (_ IN CASE WHEN file.reading = $reading THEN [1] END | SET file.options = $options)
+        WITH file WHERE file.reading <> $reading
+        MATCH (file)<-[:IN_SET|ALSO_IN_SET]-(series:TimeSeries)
+        RETURN min({in_micros("series.knownAt")})
+        """,
+        uid=uid,
+        options=properties["options"],
+        reading=properties["reading"],
+    )
+    return None if rows[0] is None else moment(rows[0])
 
 
 def _lookalikes(

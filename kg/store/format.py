@@ -22,6 +22,7 @@ _INDEXES = {
     "kg_mrid": ("KgNode", "mRID"),
     "kg_rdf_id": ("KgNode", "rdfId"),
     "kg_name": ("KgNode", "name"),
+    "kg_file_format": ("InstanceSet", "format"),
     "kg_alias": ("KgNode", "aliasName"),
     "kg_cim_class": ("ExternalObject", "cimClass"),
     "kg_file": ("InstanceSet", "path"),

@@ -79,6 +79,7 @@ def tried(store: Store, described: Properties, parts: Iterator[Records]) -> File
         known = store.read(partial(graph.find_ids, uids=own))
         file.present += len(known)
         file.warnings += records.warnings
+        file.tables = records.understood
         for node in (node for uid, node in own.items() if uid not in known):
             file.new["documents" if node.cls is model.MarketDocument else "series"] += 1
     return file

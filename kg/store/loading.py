@@ -7,17 +7,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from kg.errors import DatabaseError, InputError, KgError, UsageError
 from kg.readers import Format, format_of, limits
-from kg.readers.options import Options
+from kg.readers.options import Options, Unclear
 from kg.readers.records import Properties, Records, present
 from kg.readers.source import Source, files_in, sources_in
 from kg.readers.text import Input
 from kg.series.times import BEGINNING
-from kg.store import dropped, large_files, links
+from kg.store import dropped, large_files, links, tables, unload
 from kg.store.files import File, latest_contents
 from kg.store.store import Store
 from kg.store.tally import Report, Tally
@@ -27,8 +28,8 @@ from kg.store.writer import Restore, Writer
 log = logging.getLogger("kg")
 
 Paths = Iterable[str | os.PathLike[str]]
-Progress = Callable[[int, int], None]
-"""Called with the number of files done, and of all."""
+Progress = Callable[[float, int], None]
+"""Called with the number of files done, and of all. Part of a large table counts as a fraction."""
 
 _BATCH_WEIGHT = 12_000
 _LOOK_AHEAD_FILES = 500
@@ -48,8 +49,8 @@ class _Input(NamedTuple):
     file: Input
     format: Format
 
-    def describe(self) -> Properties:
-        source = self.file.source
+    def describe(self, first: Records | None = None) -> Properties:
+        source, is_table = self.file.source, first and self.format.holds_values
         return present(
             {
                 "path": source.path,
@@ -60,6 +61,8 @@ class _Input(NamedTuple):
                 "format": self.format.name,
                 "archive": source.archive,
                 "member": source.member,
+                "options": tables.noted(self.file.options) if is_table else None,
+                "reading": first.about_file.get("reading") if first else None,
             }
         )
 
@@ -72,8 +75,10 @@ def load(
 ) -> Report:
     if store.database.users_transaction():
         raise UsageError("a load takes several transactions, so it cannot be inside one of yours")
+    paths = list(paths)
+    options = tables.with_layouts(options, store.read(tables.kept_layouts), paths)
     with ThreadPoolExecutor(max_workers=1) as writing:
-        return _Load(store, options, choices, writing).run(list(paths), progress)
+        return _Load(store, options, choices, writing).run(paths, progress)
 
 
 class _Load:
@@ -116,10 +121,13 @@ class _Load:
                 if isinstance(source, InputError):
                     self.tally.count(source)
                 elif recognised := self._recognised(source):
+                    if progress and source.size > limits.MB and not source.member:
+                        recognised.file.progress = partial(_part_way, progress, done, total)
                     yield recognised
 
     def _recognised(self, source: Source) -> _Input | None:
         file = Input(source, self.options)
+        file.step_of = self._step_of
         with self._refusing(source):
             if format := format_of(file):
                 source.sha256  # noqa: B018 - a file that cannot be read should fail here
@@ -128,21 +136,30 @@ class _Load:
             log.info("%s: skipped, as it is in no format that kg reads", source.path)
         return None
 
+    def _step_of(self, timeline: str, instant: int) -> str | None:
+        self._flush()  # an earlier file of this load may be the one that shows it
+        self._wait()
+        return self.store.read(lambda tx: tables.step_at(tx, timeline, instant))
+
     def _read(self, inputs: list[_Input]) -> None:
         paths = [each.file.source.path for each in inputs]
         loaded = self.store.read(lambda tx: latest_contents(tx, paths)) if inputs else {}
+        files = [each.file for each in inputs if each.format.holds_values]
+        options = self.store.read(lambda tx: tables.recall_options(tx, files)) if files else {}
         present = []
         for each, path in zip(inputs, paths, strict=True):
-            if path in loaded and loaded[path][1] == each.file.source.sha256:
+            each.file.previous, digest = loaded.get(path, (None, None))
+            is_alike = path not in options or options[path] == tables.noted(each.file.options)
+            if digest == each.file.source.sha256 and is_alike:
                 present.append(File(each.describe(), loaded[path][0], BEGINNING, known=True))
                 continue
             with self._refusing(each.file.source):
                 parts = each.format.read(each.file)
                 first = list(islice(parts, 2))
                 if len(first) > 1:
-                    self._stream(each, chain(first, parts))
+                    self._stream(each.describe(first[0]), chain(first, parts))
                     continue
-                self.batch.append((each.describe(), first[0]))
+                self.batch.append((each.describe(first[0]), first[0]))
                 self.weight += first[0].weight + 5
             if self.weight > _BATCH_WEIGHT:
                 self._flush()
@@ -192,20 +209,22 @@ class _Load:
 
     def _finish(self, writer: Writer, files: list[File]) -> None:
         writer.finish()
+        if misread := [file.previous for file in files if file.previous and file.read_again]:
+            unload.unload_or_mark(writer.tx, misread)
         prune = self.choices.prune
         by_path = {f.properties["path"]: f for f in files if prune or (f.previous and not f.known)}
         for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
             by_path[path].dropped = message, bool(objects) and not prune
             by_path[path].new["withdrawn"] += objects * prune
 
-    def _stream(self, source: _Input, parts: Iterator[Records]) -> None:
+    def _stream(self, described: Properties, parts: Iterator[Records]) -> None:
         self._flush()
         self._wait()
         if self.choices.dry_run:
-            self.tally.count(large_files.tried(self.store, source.describe(), parts))
+            self.tally.count(large_files.tried(self.store, described, parts))
         else:
             file = large_files.write(
-                self.store, source.describe(), parts, self._writer, self._finish, self.writing
+                self.store, described, parts, self._writer, self._finish, self.writing
             )
             self.tally.count(file)
 
@@ -216,7 +235,15 @@ class _Load:
         except DatabaseError:
             raise
         except (KgError, OSError) as error:
-            self.tally.count(_refusal(error, source.path))
+            if isinstance(error, Unclear) and not source.named:
+                self.tally.report["skipped"] += 1
+                self.tally.warn(f"skipped: {error.cause}", error.place, source.path)
+            else:
+                self.tally.count(_refusal(error, source.path))
+
+
+def _part_way(progress: Progress, done: int, total: int, share: float) -> None:
+    progress(done + share, total)
 
 
 def _refusal(error: Exception, path: str) -> InputError:

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from itertools import product
+from operator import add
 from pathlib import Path
 
 from kg.errors import AmbiguousError
@@ -16,6 +18,7 @@ Labels = tuple[str, ...]
 """The classes of which any will do."""
 
 _SHOWN_CANDIDATES = 12
+_NON_BREAKING = "\xa0\u202f"
 
 # Each way finds `n` by an index. The first that finds anything counts.
 _WAYS = f"""
@@ -41,6 +44,16 @@ WITH row, n, way WHERE any(label IN row.labels WHERE label IN labels(n))
   AND (NOT n:KgInternal OR n:ObjectVersion AND way IN [1, 5])
 RETURN [row.index, way, {OBJECT}]
 """
+_RESPACED = f"""
+CALL (row) {{
+  MATCH (n:KgNode) WHERE n.mRID IN row.texts RETURN n
+  UNION MATCH (n:KgNode) WHERE n.name IN row.texts RETURN n
+  UNION MATCH (n:KgNode) WHERE n.aliasName IN row.texts RETURN n
+}}
+WITH row, n WHERE any(label IN row.labels WHERE label IN labels(n))
+  AND NOT n:ObjectProperties AND NOT n:KgInternal
+RETURN [row.index, {OBJECT}]
+"""
 
 
 def candidates(
@@ -51,12 +64,33 @@ def candidates(
     rows = (_row(index, ref, labels, files) for index, (ref, labels) in enumerate(wanted))
     for index, way, values in tx.lists(_WAYS, rows):
         found[index].setdefault(way, []).append(as_object(values))
+    respaced = (
+        {"index": index, "texts": texts, "labels": labels}
+        for index, (ref, labels) in enumerate(wanted)
+        if not found[index] and (texts := _with_other_spaces(ref))
+    )
+    for index, values in tx.lists(_RESPACED, respaced):
+        found[index].setdefault(0, []).append(as_object(values))
     return [
         sorted(ways[min(ways)], key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))
         if ways
         else []
         for ways in found
     ]
+
+
+def _with_other_spaces(ref: str) -> list[str]:
+    """A REF with non-breaking spaces for some of its spaces, as text from the web has them."""
+    first, *words = re.split(f"[ {_NON_BREAKING}]", ref)
+    patterns: set[tuple[str, ...]] = set()
+    for space in _NON_BREAKING if 0 < len(words) <= 30 else "":
+        if len(words) <= 6:
+            patterns.update(product(f" {space}", repeat=len(words)))
+        else:
+            places = range(len(words))
+            patterns.update(tuple(space if n == at else " " for n in places) for at in places)
+            patterns.update({(space,) * len(words), (" ",) * len(words)})
+    return [first + "".join(map(add, pattern, words)) for pattern in patterns]
 
 
 def _row(index: int, ref: str, labels: Labels, files: bool) -> Row:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import TypedDict
 
 from kg.errors import InputError, located
-from kg.readers.records import Place
+from kg.readers.records import Place, Understood
 from kg.store import changes
 from kg.store.files import File
 
@@ -20,6 +20,10 @@ class Refusal(TypedDict):
     file: str | None
     place: int | str | None
     cause: str
+
+
+class TableReport(Understood):
+    file: str
 
 
 class Report(TypedDict):
@@ -36,6 +40,7 @@ class Report(TypedDict):
     warnings: int
     moved: int
     withdrawn: int
+    tables: list[TableReport]
 
 
 class Tally:
@@ -52,6 +57,7 @@ class Tally:
             warnings=0,
             moved=0,
             withdrawn=0,
+            tables=[],
         )
         self.declaring: list[str] = []
         """The uids of the files that declared objects."""
@@ -74,6 +80,9 @@ class Tally:
         report["withdrawn"] += outcome.new["withdrawn"]
         report["changed"] += len(replaced)
         report["moved"] += outcome.moved
+        report["tables"] += ({"file": path, **table} for table in outcome.tables)
+        if outcome.read_again:
+            log.info("%s", located("it was read anew, in place of its earlier reading", None, path))
         if outcome.declares:
             self.declaring.append(outcome.uid)
         for place, message in outcome.warnings:

@@ -21,6 +21,14 @@ def unload(tx: Write, files: Sequence[str]) -> int:
     return _let_go(tx, held, files) + len(files)
 
 
+def unload_or_mark(tx: Write, files: Sequence[str]) -> int | None:
+    """Large files are only marked. They count as gone, and whoever comes next takes them out."""
+    if not is_large(tx, files):
+        return unload(tx, files)
+    tx.each("MATCH (file:KgNode {uid: row}) SET file.unfinished = true", files)
+    return None
+
+
 def unload_part(tx: Write, files: Sequence[str]) -> int:
     """Remove some of the unfinished files, or some of what one large file holds."""
     query = "MATCH (file:KgNode {uid: row}) RETURN COUNT { (file)<--() }"

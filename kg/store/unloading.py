@@ -11,11 +11,7 @@ from kg.store.write import Write
 def unload_named(store: Store, refs: Sequence[str]) -> dict[str, int]:
     def work(tx: Write) -> tuple[int, int | None]:
         files = sorted({uid for ref in refs for uid in subject_of(tx, ref, ["InstanceSet"]).uids})
-        if not unload.is_large(tx, files):
-            return len(files), unload.unload(tx, files)
-        # From here on they count as gone, and whoever comes next finishes taking them out.
-        tx.each("MATCH (file:KgNode {uid: row}) SET file.unfinished = true", files)
-        return len(files), None
+        return len(files), unload.unload_or_mark(tx, files)
 
     files, nodes = store.write(work)
     if nodes is None:

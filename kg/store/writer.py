@@ -33,6 +33,7 @@ class Writer:
         ordinary = []
         for file, records in (part for part in parts if not part[0].known):
             file.warnings += records.warnings
+            file.tables = records.understood
             restore = self.restore if records.export and records.nodes else None
             if rest := restore(self.tx, file, records) if restore else records:
                 ordinary.append((file, rest))
@@ -122,7 +123,8 @@ class _Batch:
             if is_document and not self.known_at:
                 message = "it has no creation time, so it counts from this load"
                 file.warnings.append((node.line, message))
-            return node._replace(properties=node.properties | {"knownAt": self.known_at or file.at})
+            known = self.known_at or file.read_again or file.at
+            return node._replace(properties=node.properties | {"knownAt": known})
         return node
 
     def _support(self, node: Node, file: File, first: bool, lines: list[int] | None) -> None:

@@ -26,7 +26,7 @@ class Read:
 
     def __init__(self, name, content, /, tz=None, known_step=None, **options):
         file = opened(name, content, zone=tz and zone_named(tz), **options)
-        file.step_of = lambda timeline: known_step
+        file.step_of = lambda timeline, instant: known_step
         self.parts = list(format_of(file).read(file))
         self.nodes = {uid: node for part in self.parts for uid, node in part.nodes.items()}
         self.edges = [edge for part in self.parts for edge in part.edges]

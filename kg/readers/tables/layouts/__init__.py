@@ -1,19 +1,24 @@
 """Layouts: those that ship, those that a knowledge base keeps, and which may fit a file."""
 
+import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any
+from pathlib import Path
+from typing import Any, TypedDict
 
 import yaml
 
-from kg.errors import InputError
+from kg.errors import InputError, NotFoundError
 from kg.readers.nested import parse_yaml
 from kg.readers.records import Records
 from kg.readers.tables.layouts.layout import Layout
 from kg.readers.tables.layouts.parsing import layout_from
 from kg.readers.tables.layouts.patterns import captured, columns_like, is_optional, is_pattern
+from kg.readers.source import Source
+from kg.readers.tables.sheet import letters
 from kg.readers.text import Input
 
 ACROSS = ("heading", "value")
@@ -46,6 +51,40 @@ def known(kept: Sequence[str]) -> list[Layout]:
     for group in (*map(parse_layouts, kept), *shipped().values()):
         layouts |= {one.name: one for one in group if one.name not in layouts}
     return list(layouts.values())
+
+
+class LayoutRow(TypedDict):
+    name: str
+    about: str
+    source: str
+    """The publisher of one that ships, or the file of one that is kept."""
+
+
+def listing(kept: Mapping[str, str]) -> list[LayoutRow]:
+    groups = {path: parse_layouts(text) for path, text in kept.items()} | shipped()
+    return [
+        LayoutRow(name=layout.name, about=layout.about, source=source)
+        for source, group in groups.items()
+        for layout in group
+    ]
+
+
+def text_of(given: str, kept: Sequence[str]) -> str:
+    """The text of a layout's file, of the layout with that name, or of a publisher's layouts."""
+    named = {layout.name: [layout] for layout in known(kept)}
+    if not os.path.isfile(path := Path(given).expanduser()):  # noqa: PTH113 - which never raises
+        for name, group in (named | shipped()).items():
+            if letters(name) == letters(given):
+                return as_yaml(group)
+        close = get_close_matches(given, named, n=1)
+        hint = f"did you mean {close[0]}?" if close else "`kg layout` lists them"
+        raise NotFoundError(f"there is no file and no layout called {given!r}; {hint}")
+    try:
+        text = Input(Source(given, path.stat().st_size, lambda: path.open("rb"))).whole()
+        parse_layouts(text)
+    except InputError as error:
+        raise InputError(error.cause, error.place, given) from None
+    return text
 
 
 def candidates(file: Input) -> list[Layout]:

@@ -21,8 +21,8 @@ from kg.readers.tables.values.table import Table
 from kg.readers.tables.values.zones import DAY, HOUR, NONE, SECOND, micros
 from kg.readers.tables.values.zoning import zone_for
 
-KnownStep = Callable[[], str | None]
-"""The step that the table's Timelines have had so far."""
+KnownStep = Callable[[int], str | None]
+"""The step that the table's Timelines already have at an instant."""
 
 
 class Intervals(NamedTuple):

@@ -25,7 +25,7 @@ from kg.readers.tables.values.names import Quantity
 from kg.readers.tables.values.numbers import Numbers
 from kg.readers.tables.values.platform import Statement, statement_of
 from kg.readers.tables.values.table import Table
-from kg.readers.tables.values.zones import NONE, moment
+from kg.readers.tables.values.zones import DAY, NONE, moment
 
 _STEP_WORDS = {"PT60M": "hourly", "P1D": "daily", "P1M": "monthly"}
 
@@ -53,7 +53,7 @@ class Reading:
             self.values: dict[int, Floats] = {at: numbers.of(at) for at in columns}
         except InputError:
             if not table.file.source.named:  # a stray table that needs an option is only skipped
-                intervals_of(table, filled, self.series, lambda: None, [])
+                intervals_of(table, filled, self.series, lambda instant: None, [])
             raise
         for values in self.values.values():
             filled |= ~np.isnan(values)
@@ -69,8 +69,7 @@ class Reading:
         )
         self.zone = next(filter(None, zones), UTC)
         """The one in which days are named."""
-        first, last = start.min(initial=start.max(), where=start != NONE), start.max()
-        years = range(moment(first).year, moment(last + 86_400_000_000).year + 1)
+        years = _years(start.min(initial=start.max(), where=start != NONE), start.max())
         self.quantities = self._quantities(years, self.intervals.steps.coded.texts[0])
         """By the code of their keys. Those with no number at all are left out."""
         self.statements = self._statements()
@@ -159,15 +158,11 @@ class Reading:
             for code, some in found.items()
         }
 
-    def _known_step(self) -> str | None:
-        """The one step that the Timelines have had so far, if they have only one."""
-        texts = " ".join(
-            self.grid.columns[at][0] for at in self.table.find_all(self.table.layout.time.columns)
-        )
-        years = [int(year) for year in re.findall(r"(?:19|20)\d\d", texts)[:1]] or [1970]
-        quantities = self._quantities(range(years[0], years[0] + 2), "").values()
+    def _known_step(self, instant: int) -> str | None:
+        """The step that the table's Timelines have at that time, if they agree."""
+        quantities = self._quantities(_years(instant, instant), "").values()
         uids = [Timeline.uid_for(quantity.name) for some in quantities for quantity in some]
-        steps = set(filter(None, map(self.table.file.step_of, uids[:20])))
+        steps = set(filter(None, (self.table.file.step_of(uid, instant) for uid in uids[:20])))
         return steps.pop() if len(steps) == 1 else None
 
     def _statements(self) -> dict[str, Statement]:
@@ -219,3 +214,8 @@ class Reading:
             timeIs=self.intervals.time_is,
             unread=self.table.unread if layout.is_guess else [],
         )
+
+
+def _years(first: int, last: int) -> range:
+    """Those of two instants, in any zone."""
+    return range(moment(first - DAY).year, moment(last + DAY).year + 1)

@@ -103,7 +103,11 @@ def first_fitting(steps: Iterable[str], instants: Ints) -> str:
 
 
 def inferred(
-    instants: Ints, series: Ints, zone: tzinfo | None, known: Callable[[], str | None], ends: bool
+    instants: Ints,
+    series: Ints,
+    zone: tzinfo | None,
+    known: Callable[[int], str | None],
+    ends: bool,
 ) -> Steps:
     """The step that the distances between the times of each series show."""
     groups = [rows[instants[rows] != NONE] for rows in grouped(series)]
@@ -116,7 +120,11 @@ def inferred(
     is_clear = any((own == shortest).sum() > 1 for own in gaps) and (
         shortest in _USUAL or shortest >= DAY - HOUR
     )
-    if not is_clear and (step := known()) and not common % (clock_length(step) or HOUR):
+    if (
+        not is_clear
+        and (step := known(int(instants.max()) - ends))
+        and not common % (clock_length(step) or HOUR)
+    ):
         calendar = None if clock_length(step) else calendar_of(instants, zone) or zone
         return Steps(Coded.repeating(step, len(instants)), calendar)
     if not shortest:

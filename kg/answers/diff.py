@@ -128,6 +128,16 @@ def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:
         return {subject.uid: _Quantity(subject.object["caption"], None, {}, held)}
     if not subject.is_a(*holdings.HOLDERS):
         return {}
+    if subject.is_a(model.MarketRun) and (results := holdings.after_run(tx, subject)):
+        return {
+            timeline: _Quantity(
+                rivals[0].source.caption,
+                None,
+                {},
+                versions.in_force(rivals, Form.BLOCKS, TIMED, NOW),
+            )
+            for timeline, rivals in results.items()
+        }
     groups = defaultdict(list)
     for version in holdings.own_versions(tx, subject, ALL_TIME, NOW).versions:
         groups[version.timeline or version.source.series].append(version)

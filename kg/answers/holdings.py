@@ -1,11 +1,13 @@
 """The versions behind whatever a question about values is about."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from kg import model
 from kg.errors import UsageError
 from kg.model.internal import ObjectVersion
+from kg.series import precedence
 from kg.series.spans import ALL_TIME, NEVER, NOW, Span
 from kg.series.versions import Hidden, Version
 from kg.store import stated
@@ -68,6 +70,30 @@ def own_versions(tx: Transaction, subject: Subject, window: Span, as_of: int) ->
         [found[uid].version for uid in places if found[uid].exists],
         _later([*found.values()], as_of),
     )
+
+
+def after_run(tx: Transaction, run: Subject) -> dict[str, list[Version]]:
+    """By Timeline, how a market's results stood after one of its versions, the latest first.
+
+    A correction may state only what changed, so the versions before it count too. This is empty
+    for a run that is no version from a table.
+    """
+    series = tx.column(
+        """
+        MATCH (run:KgNode {uid: $run}) WHERE run.precedence IS NOT NULL
+        MATCH (run)-[:SUPERSEDES*0..]->()<-[:RESULT_OF]-(s) WHERE s.timelineKey IS NOT NULL
+        WITH DISTINCT s RETURN s.uid ORDER BY s.precedence DESC, s.knownAt DESC
+        """,
+        run=run.uid,
+    )
+    owns = stated.own(tx, series, NOW)
+    found: dict[str, list[Version]] = defaultdict(list)
+    for uid in series:
+        found[str(owns[uid].version.timeline)].append(owns[uid].version)
+    for rivals in found.values():
+        for version, hidden in precedence.hidden(rivals, ALL_TIME).items():
+            version.hidden = hidden
+    return found
 
 
 def _later(owns: Sequence[stated.Own], as_of: int) -> set[str]:

@@ -18,7 +18,7 @@ _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
 
 _SHOWN_TABLES = 8
-_SHOWN_TIMELINES = 6
+_SHOWN_TIMELINES = 4
 _TIMES_ARE = {"start": "starts", "end": "ends", "interval": "starts and ends"}
 _TIMES_ARE |= {"period": "numbered periods of a day"}
 

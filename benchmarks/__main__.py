@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import asking, loading
+from benchmarks import asking, loading, tables
 from benchmarks.bench import Bench
 
 BENCHMARKS = {
@@ -18,6 +18,8 @@ BENCHMARKS = {
     "scaling": loading.scaling,
     "period": loading.long_period,
     "caiso": loading.caiso,
+    "table": tables.million_values,
+    "large-table": tables.five_million_values,
     "lineage": asking.lineage,
     "bids": loading.many_bids,
 }

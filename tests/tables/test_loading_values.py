@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pandas as pd
 import pytest
-from documents import price_document
+from documents import document, period, prices
 from tables.table_samples import workbook
 from tables.test_layouts import EXAMPLE, PRICES
 
@@ -158,8 +158,8 @@ def test_each_row_may_become_known_at_a_time_of_its_own(kb, write):
 
 
 def test_the_platforms_csv_corrects_its_xml(kb, write):
-    platform = "10X1001A1001A450"
-    kb.load(write("p.xml", price_document([10, 20], sender=platform, receiver=platform)))
+    platform, series = "10X1001A1001A450", prices(period([10, 20]), mRID="1", auction__type="A01")
+    kb.load(write("p.xml", document(series, sender=platform, receiver=platform)))
     (before,) = kb.timelines()
     start = kb.values(before["uid"])[1]["start"]
     interval = " - ".join(f"{start + pd.Timedelta(hours=n):%d/%m/%Y %H:%M}" for n in (0, 1))

@@ -238,6 +238,12 @@ def test_rows_with_times_of_their_own_stay_one_series():
     assert series.properties["knownAt"] == datetime.fromisoformat(ROWS[0][1])
 
 
+def test_rows_with_no_time_of_publication_get_none():
+    layout = "{name: m, time: timestamp, values: Load (MW), published: when}"
+    text = CLEAN.replace("\n", ",\n").replace(",\n", ",when\n", 1)
+    assert {one.known for one in Read("m.csv", text, layout=layout).stated} == {None}
+
+
 def test_each_number_has_its_own_line():
     text = 'time,v,note\n\n2026-03-13T22:00Z,1,"two\nlines"\n2026-03-13T23:00Z,2,\n'
     assert [one.line for one in Read("m.csv", text).stated] == [3, 5]

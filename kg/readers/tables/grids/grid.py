@@ -70,10 +70,20 @@ def grouped(codes: Ints) -> list[Ints]:
     """The rows that have each code, in their order. A code that no row has gets none."""
     if not codes.any():
         return [np.arange(len(codes), dtype=np.int32)]
-    counts = np.bincount(codes)
-    small = codes.astype(np.uint16) if len(counts) < 1 << 16 else codes  # which sorts by radix
-    order = np.argsort(small, kind="stable").astype(np.int32)
-    return np.split(order, np.cumsum(counts)[:-1])
+    size = int(codes.max()) + 1
+    counts = [np.bincount(codes[rows], minlength=size) for rows in in_blocks(len(codes))]
+    ends = np.sum(counts, axis=0).cumsum()
+    order, free = np.empty(len(codes), np.int32), np.append(0, ends[:-1])
+    for rows, count in zip(in_blocks(len(codes)), counts, strict=True):
+        shift = (free - count.cumsum() + count).repeat(count)
+        order[shift + np.arange(len(shift))] = rows.start + np.argsort(codes[rows], kind="stable")
+        free += count
+    return np.split(order, ends[:-1])
+
+
+def in_blocks(count: int) -> Iterator[slice]:
+    """Work on so many rows at a time needs little memory."""
+    return (slice(first, first + 4 * CHUNK_ROWS) for first in range(0, count, 4 * CHUNK_ROWS))
 
 
 class Coder:
@@ -93,7 +103,7 @@ class Coder:
         self.parts.append(codes if rows is None else codes[rows])
 
     def coded(self) -> Coded:
-        return Coded(np.concatenate([np.empty(0, np.int32), *self.parts]), list(self.index))
+        return Coded(np.concatenate([np.empty(0, np.int16), *self.parts]), list(self.index))
 
 
 class _OnDisk(NamedTuple):

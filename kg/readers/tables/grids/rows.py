@@ -59,7 +59,7 @@ class Builder:
         self.width = len(header.headings)
         self.columns = [Cells() for _ in header.headings]
         self.typed: list[list[Bools]] = [[] for _ in header.headings]
-        self.lines: list[Ints] = []
+        self.lines: list[Ints | range] = []
         self.short: list[int] = []
         self.footer: Row | None = None
         """A row of several texts, which may only stand below the values."""
@@ -83,7 +83,7 @@ class Builder:
             if text and not text.endswith("\n") and self.short == [line + count]:
                 raise InputError("the last row is cut off", line + count)
         else:
-            self._add(chunks, np.arange(line, line + count, dtype=np.int32))
+            self._add(chunks, range(line, line + count))
 
     def _in_bulk(self, text: str, count: int) -> list[Chunk] | None:
         delimiter = str(self.sheet.delimiter)
@@ -157,7 +157,7 @@ class Builder:
             self.short = [*self.short[:1], row.line]
         return True
 
-    def _add(self, chunks: list[Chunk], lines: Ints) -> None:
+    def _add(self, chunks: list[Chunk], lines: Ints | range) -> None:
         if self.footer and lines[-1] > self.footer.line:
             cause = (
                 "the row has neither a time nor a number; if it is a header, split the file here"
@@ -176,12 +176,16 @@ class Builder:
         return Grid(
             self.header.headings[skip:],
             self.columns[skip:],
-            np.concatenate([np.empty(0, np.int32), *self.lines]),
+            np.concatenate([np.empty(0, np.int32), *map(_as_array, self.lines)]),
             name=self.sheet.name or name,
             is_sheet=self.sheet.name is not None,
             point_is_usual=self.sheet.delimiter == ",",
             above=self.header.above,
         )
+
+
+def _as_array(lines: Ints | range) -> Ints:
+    return np.arange(lines.start, lines.stop, dtype=np.int32) if isinstance(lines, range) else lines
 
 
 def _lines_in(text: str) -> int:

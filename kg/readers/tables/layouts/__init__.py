@@ -14,10 +14,10 @@ import yaml
 from kg.errors import InputError, NotFoundError
 from kg.readers.nested import parse_yaml
 from kg.readers.records import Records
+from kg.readers.source import Source
 from kg.readers.tables.layouts.layout import Layout
 from kg.readers.tables.layouts.parsing import layout_from
 from kg.readers.tables.layouts.patterns import captured, columns_like, is_optional, is_pattern
-from kg.readers.source import Source
 from kg.readers.tables.sheet import letters
 from kg.readers.text import Input
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from kg.readers.options import Unclear
 from kg.readers.tables.grids.grid import Bools, Coded, Grid, Ints, grouped
-from kg.readers.tables.values.moments import NO_OFFSET, Moments
-from kg.readers.tables.values.zones import DAY, NONE, SECOND, Zone, moment
+from kg.readers.tables.values.moments import Moments
+from kg.readers.tables.values.zones import DAY, NONE, Zone, moment
 
 
 @dataclass
@@ -27,17 +27,13 @@ class Placer:
     lone: str | None = None
 
     def instants(self, moments: Moments, are_ends: bool = False) -> Ints:
-        local, is_local = moments.local, moments.offset == NO_OFFSET
-        is_local &= local != NONE
+        local, is_local = moments.local, moments.is_local
         if not is_local.any():
-            if not moments.offset.any():
-                return local
-            return np.where(local == NONE, NONE, local - moments.offset.astype(np.int64) * SECOND)
+            return moments.by_offset()
         zone = self.zone_for(moments, is_local)
         instants = zone.before(local)
         stated = np.flatnonzero(~is_local)
-        instants[stated] = local[stated] - moments.offset[stated].astype(np.int64) * SECOND
-        instants[local == NONE] = NONE
+        instants[stated] = moments.by_offset(stated)
         days = zone.near_changes(local)
         for low, high, repeats in zone.windows():
             near = days[np.abs(local[days] - low) < DAY]

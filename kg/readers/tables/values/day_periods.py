@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from kg.readers.options import Unclear
-from kg.readers.tables.grids.grid import Coded, Grid, Ints
+from kg.readers.tables.grids.grid import Coded, Grid, Ints, in_blocks
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.headings import says, words
 from kg.readers.tables.spelling import is_empty, period_in
 from kg.readers.tables.values.clock_changes import Placer
-from kg.readers.tables.values.moments import NO_OFFSET, Moments, each
+from kg.readers.tables.values.moments import NO_OFFSET, Moments, each, per_row
 from kg.readers.tables.values.steps import clock_length
 from kg.readers.tables.values.zones import DAY, HOUR, MINUTE, NONE, SECOND, Zone, moment
 
@@ -36,7 +36,7 @@ def numbered(
     days.offset = np.broadcast_to(np.int32(NO_OFFSET), len(numbers))
     parts = _numbers(placer, columns[1], 1)[0] if columns[1:] else None
     if stated := stated_steps(days.local):
-        lengths = np.array(list(map(clock_length, stated.texts)))[stated.codes]
+        lengths = per_row(list(map(clock_length, stated.texts)), stated.codes)
         if not lengths.all():
             raise grid.fault(0, column, "the periods of a day have to be shorter than a day")
     else:
@@ -62,7 +62,7 @@ def _numbers(placer: Placer, column: int, first: int) -> tuple[Ints, Ints | None
 
     coded = placer.grid.columns[column].coded()
     known, repeats = zip(*each(placer.grid, column, coded, read), strict=True)
-    numbers = np.array(known, np.int64)[coded.codes]
+    numbers = np.array(known, np.int32)[coded.codes]
     if (absent := (numbers == 0) & placer.filled).any():
         raise placer.grid.fault(int(absent.argmax()), column, "the row has no period")
     return numbers, np.array(repeats, np.int8)[coded.codes] if any(repeats) else None
@@ -77,16 +77,16 @@ def _steps_by_count(placer: Placer, column: int, days: Ints, numbers: Ints) -> I
     """How long the periods are, by how many a day has. A market may go over to shorter ones."""
     heading, most = placer.grid.headings[column], int(numbers.max())
     if str(placer.zone) == "Europe/London" and words(heading) == ("settlement", "period"):
-        return np.full(len(numbers), 30 * MINUTE)
+        return np.broadcast_to(30 * MINUTE, len(numbers))
     step = whole_day(most) or (HOUR if says(heading, "hour") and most <= 25 else None)
     if step is None:
         cause = "no day is whole, so it is not clear how long a period is; give --step, as in "
         raise placer.grid.fault(int(numbers.argmax()), column, cause + "--step PT30M", Unclear)
-    steps = np.full(len(numbers), step)
+    steps: Ints = np.broadcast_to(step, len(numbers))
     for longer in reversed([longer for longer in _STEPS if longer > step]):
-        earlier = days < days[numbers * longer > DAY + HOUR].min(initial=days.max())
+        earlier = days < days.min(initial=days.max(), where=numbers > (DAY + HOUR) // longer)
         if earlier.any() and whole_day(len(np.unique(numbers[earlier]))) == longer:
-            steps[earlier] = longer
+            steps = np.where(earlier, longer, steps)
     return steps
 
 
@@ -95,8 +95,9 @@ def _starts(
 ) -> Moments:
     """Periods count from midnight, unless those of a day of 23 or 25 hours follow its clock."""
     grid, absent = placer.grid, (days.local == NONE) | (numbers == 0)
-    midnight = np.where(absent, NONE, days.local // DAY * DAY)
-    since = np.where(absent, 0, (numbers - 1) * steps)
+    midnight, since = days.local, (numbers - 1) * steps
+    for block in in_blocks(len(midnight)):
+        midnight[block] = np.where(absent[block], NONE, midnight[block] // DAY * DAY)
     zone = placer.zone_for(days, ~absent)
     offset = np.full(len(numbers), NO_OFFSET, np.int32)
     too_late = since >= DAY
@@ -117,7 +118,8 @@ def _starts(
         too_late[rows] = since[rows] >= DAY + (high - low) * (1 if repeats else -1)
     if (wrong := too_late & placer.filled).any():
         raise _no_such_period(grid, column, int(wrong.argmax()), midnight, steps)
-    local = np.where(too_late, NONE, midnight + since)
+    local = np.add(midnight, since, out=midnight)
+    local[too_late | absent] = NONE
     return replace(days, column=column, local=local, offset=offset, days_only=False)
 
 

@@ -1,49 +1,51 @@
-"""The ends of intervals whose starts are placed."""
+"""How long intervals last, by their ends."""
 
 import numpy as np
+import pyarrow.compute as pc
 
-from kg.readers.tables.grids.grid import Ints
+from kg.readers.tables.grids.grid import Ints, in_blocks
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.values.clock_changes import Placer
 from kg.readers.tables.values.moments import NO_OFFSET, Moments
 from kg.readers.tables.values.steps import months
-from kg.readers.tables.values.zones import DAY, HOUR, MINUTE, NONE, SECOND
+from kg.readers.tables.values.zones import DAY, HOUR, MINUTE, NONE, SECOND, Zone
 
 
-def ends_of(
+def lengths_of(
     placer: Placer, starts: Moments, ends: Moments, start: Ints, warnings: Warnings
 ) -> Ints:
-    """NONE for a row that has no number and no sound end. One that has a number is refused."""
+    """0 for a row that has no number and no sound end. One that has a number is refused."""
     grid = placer.grid
     if ends.days_only and _are_last_days(starts.local, ends.local):
         ends.local[ends.local != NONE] += DAY
-    end = _placed(placer, starts, ends, start)
-    early = (end <= start) & (ends.local != NONE)
-    if early.any():
-        ends.local[early] += DAY
-        later = _placed(placer, starts, ends, start)
-        # At a clock change, SMARD gives an end the date of the day before.
-        rows = np.flatnonzero(early & (later > start) & (later - start <= HOUR))
-        if ends.apart:
-            end[early] = later[early]
-        elif len(rows) and starts.offset[0] == NO_OFFSET:
-            rows = rows[np.isin(later[rows], placer.zone_for(starts, early).changes)]
-            end[rows] = later[rows]
-            cause = "the end lies a day before the clock change, so it was read as that change"
-            warnings += [(grid.place(row, ends.column), cause) for row in rows[:1]]
-    wrong = (end <= start) | (start == NONE)
-    if (wrong & placer.filled).any():
-        row = int((wrong & placer.filled).argmax())
-        cause = (
-            "the row has no end" if ends.local[row] == NONE else "the end is not after the start"
-        )
+    has_offsets = not (ends.zone or placer.zone) and not starts.is_local.any()
+    zone = placer.zone_for(ends, ends.is_local) if ends.is_local.any() and not has_offsets else None
+    lengths, absent = ends.local, ends.local == NONE  # the lengths take the place of the ends
+    for rows in in_blocks(len(start)):
+        own = _placed(zone, starts, ends, start[rows], rows) - start[rows]
+        if (early := (own <= 0) & ~absent[rows]).any():
+            ends.local[rows] += DAY
+            later = _placed(zone, starts, ends, start[rows], rows) - start[rows]
+            if not ends.apart:  # at a clock change, SMARD gives an end the date of the day before
+                early &= np.isin(start[rows] + later, zone.changes if zone else []) & (
+                    later <= HOUR
+                )
+                cause = "the end lies a day before the clock change, so it was read as that change"
+                warnings += [
+                    (grid.place(rows.start + at, ends.column), cause)
+                    for at in np.flatnonzero(early)[:1]
+                ]
+            own[early] = later[early]
+        lengths[rows] = np.where(absent[rows] | (start[rows] == NONE), 0, own.clip(0))
+    if (wrong := (lengths == 0) & placer.filled).any():
+        row = int(wrong.argmax())
+        cause = "the row has no end" if absent[row] else "the end is not after the start"
         raise grid.fault(row, ends.column, cause)
-    lengths = (end - start)[~wrong]
+    distinct = pc.unique(lengths).to_numpy()
     for short in (MINUTE, SECOND, 1000, 1):  # as in 00:00 to 00:14, or to 00:14:59
-        if not ((lengths + short) % (5 * MINUTE)).any():
-            end = end + short
-            break
-    return np.where(wrong, NONE, end)
+        if distinct.any() and not ((distinct[distinct > 0] + short) % (5 * MINUTE)).any():
+            np.add(lengths, short, out=lengths, where=lengths > 0)
+    return lengths
 
 
 def _are_last_days(starts: Ints, ends: Ints) -> bool:
@@ -53,23 +55,17 @@ def _are_last_days(starts: Ints, ends: Ints) -> bool:
     return not np.isin(ends, starts).any() and bool(months(ends[ends != NONE])[1].any())
 
 
-def _placed(placer: Placer, starts: Moments, ends: Moments, start: Ints) -> Ints:
+def _placed(zone: Zone | None, starts: Moments, ends: Moments, start: Ints, rows: slice) -> Ints:
     """Publishers write an end at a clock change by either clock."""
-    local, is_local = ends.local, (ends.offset == NO_OFFSET) & (ends.local != NONE)
-    stated = np.where(local == NONE, NONE, local - ends.offset.astype(np.int64) * SECOND)
-    if not is_local.any():
-        return stated
-    if not (ends.zone or placer.zone) and (starts.offset != NO_OFFSET).all():
-        return np.where(is_local, start + local - starts.local, stated)
-    zone = placer.zone_for(ends, is_local)
+    local, is_local = ends.local[rows], ends.offset[rows] == NO_OFFSET
+    if zone is None:
+        return np.where(is_local, start + local - starts.local[rows], ends.by_offset(rows))
     end = zone.before(local)
-    if len(rows := np.flatnonzero(end <= start)):
-        end[rows] = zone.after(local[rows])
+    end = np.where(end <= start, zone.after(local), end)
     # Within a repeated hour, 02:00 to 03:00 lasts one hour on both passes.
     by_clock = local - zone.local(start)
-    rows = np.flatnonzero((by_clock > 0) & (by_clock <= HOUR) & (end - start > by_clock))
-    end[rows] = start[rows] + by_clock[rows]
-    return np.where(is_local, end, stated)
+    end = np.where((by_clock > 0) & (by_clock <= HOUR), np.minimum(end, start + by_clock), end)
+    return np.where(is_local, end, ends.by_offset(rows))
 
 
 def move_midnights(ends: Moments) -> None:

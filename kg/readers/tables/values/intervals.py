@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from kg.readers.options import Unclear, check_step
-from kg.readers.tables.grids.grid import Bools, Coded, Ints
+from kg.readers.tables.grids.grid import Bools, Coded, Ints, in_blocks
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.headings import says, zone_of
 from kg.readers.tables.values import steps
 from kg.readers.tables.values.clock_changes import Placer
 from kg.readers.tables.values.day_periods import numbered
-from kg.readers.tables.values.ends import ends_of, move_midnights
+from kg.readers.tables.values.ends import lengths_of, move_midnights
 from kg.readers.tables.values.moments import NO_OFFSET, Moments, TimeColumns, each, read_moments
 from kg.readers.tables.values.steps import Steps
 from kg.readers.tables.values.table import Table
-from kg.readers.tables.values.zones import DAY, HOUR, NONE, SECOND, micros
+from kg.readers.tables.values.zones import DAY, HOUR, NONE, micros
 from kg.readers.tables.values.zoning import zone_for
 
 KnownStep = Callable[[int], str | None]
@@ -70,15 +70,14 @@ class _Times:
 
     def _published(self, moments: Moments) -> Ints:
         """A time in a repeated hour counts as the later one, so nothing is known too early."""
-        is_local = (moments.offset == NO_OFFSET) & (moments.local != NONE)
-        instants = moments.local - moments.offset.astype(np.int64) * SECOND
-        if is_local.any():
-            own = self.table.layout.published_zone or zone_of(self.grid.headings[moments.column])
-            zone = replace(self.placer, zone=own or self.zone).zone_for(moments, is_local)
-            local = moments.local[is_local]
-            instants[is_local] = np.maximum(zone.before(local), zone.after(local))
-        instants[moments.local == NONE] = NONE
-        return instants
+        if not (is_local := moments.is_local).any():
+            return moments.by_offset()
+        own = self.table.layout.published_zone or zone_of(self.grid.headings[moments.column])
+        zone = replace(self.placer, zone=own or self.zone).zone_for(moments, is_local)
+        for rows in in_blocks(len(is_local)):
+            later = np.maximum(zone.before(moments.local[rows]), zone.after(moments.local[rows]))
+            moments.local[rows] = np.where(is_local[rows], later, moments.by_offset(rows))
+        return moments.local
 
     def _sequences(self) -> Iterator[Ints]:
         yield self.series
@@ -99,9 +98,9 @@ class _Times:
             time_is, found, zone = "period", Steps(steps.of_lengths(lengths)), self.zone
         elif others:
             time_is, start = "interval", self.placer.instants(main)
-            end = ends_of(self.placer, main, self.sides["end"], start, self.warnings)
-            start[end == NONE] = NONE
-            found = steps.between(start, end, self.zone or self.grid.zone)
+            lengths = lengths_of(self.placer, main, self.sides["end"], start, self.warnings)
+            start[lengths == 0] = NONE
+            found = steps.between(start, lengths, self.zone or self.grid.zone)
         else:
             start, found = self._stepped(main, time_is == "end", known)
         found = found._replace(coded=found.coded.renamed(steps.usual_form))

@@ -19,7 +19,17 @@ import pyarrow.compute as pc
 from kg.errors import InputError
 from kg.readers.options import Options, Unclear
 from kg.readers.tables import spelling
-from kg.readers.tables.grids.grid import Cells, Chunk, Coded, Coder, Grid, Ints, combined
+from kg.readers.tables.grids.grid import (
+    Bools,
+    Cells,
+    Chunk,
+    Coded,
+    Coder,
+    Grid,
+    Ints,
+    combined,
+    in_blocks,
+)
 from kg.readers.tables.notation import Notation
 from kg.readers.tables.values.zones import DAY, EARLIEST, LATEST, NONE, SECOND, micros
 
@@ -51,6 +61,19 @@ class Moments:
     """Whether the clock was written apart from its day, and so may belong to the next."""
     has_24: bool = False
 
+    @property
+    def is_local(self) -> Bools:
+        """The rows that have a time, and no offset."""
+        is_local: Bools = (self.offset == NO_OFFSET) & (self.local != NONE)
+        return is_local
+
+    def by_offset(self, rows: Ints | slice = slice(None)) -> Ints:
+        """The instants of rows that have an offset. This may be `local` itself."""
+        local, offset = self.local[rows], self.offset[rows]
+        if not offset.any():
+            return local
+        return np.where(local == NONE, NONE, local - offset.astype(np.int64) * SECOND)
+
 
 def read_moments(grid: Grid, wanted: Sequence[TimeColumns], options: Options) -> list[Moments]:
     """The times of a table, whose days show each other whether the day or the month is first."""
@@ -65,7 +88,8 @@ def read_moments(grid: Grid, wanted: Sequence[TimeColumns], options: Options) ->
     read: list[Moments] = []
     for number, (one, part) in enumerate(zip(wanted, parts, strict=True)):
         if not isinstance(part, Moments):
-            is_dayless = bool(read) and part[0].texts == [""]  # an end, on the day of its start
+            # An end that is only a time of day is on the day of its start.
+            is_dayless = bool(read) and part[0].texts == [""] and part[1].texts != [""]
             part = _moments(
                 grid, one, *part, notation, str(number), read[0] if is_dayless else None
             )
@@ -204,7 +228,9 @@ def _moments(
     absent = local < NONE // 2
     if len(one.columns) in (2, 4, 5) and any(read):
         absent |= np.array([clock is None for clock in read])[clocks.codes]
-    local += np.array([micros(clock.time) if clock else 0 for clock in read])[clocks.codes]
+    times = np.array([micros(clock.time) if clock else 0 for clock in read])
+    for rows in in_blocks(len(local)):
+        local[rows] += times[clocks.codes[rows]]
     local[absent] = NONE
     zones = [clock.zone if clock else None for clock in read]
     offsets = [zone.utcoffset(None) if zone else None for zone in zones]

@@ -3,6 +3,7 @@
 import re
 from datetime import UTC
 from hashlib import sha256
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from kg.errors import InputError
 from kg.model import Timeline
 from kg.readers.options import Unclear
 from kg.readers.records import Understood
-from kg.readers.tables.grids.grid import Coded, Floats, Ints, combined
+from kg.readers.tables.grids.grid import Coded, Floats, Ints, combined, in_blocks
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.layouts.patterns import columns_like, fields_in
 from kg.readers.tables.notation import number_readings
@@ -44,7 +45,7 @@ class Reading:
         self.series: Ints = self.keys
         """Tells the rows of one combination of keys, in one version."""
         if len(self.versions) > 1:
-            self.series = self.keys * len(self.versions) + self.version_codes
+            self.series = self.keys.astype(np.int32) * len(self.versions) + self.version_codes
         columns = [column.at for column in table.values]
         numbers = Numbers(self.grid, columns, table.options, table.layout.missing)
         self._units = numbers.units
@@ -147,12 +148,9 @@ class Reading:
             for code, cells in enumerate(self._combinations)
         }
         names.give_names([quantity for some in found.values() for quantity in some])
-        has_number = {
-            at: np.bincount(self.keys[~np.isnan(values)], minlength=len(found)) > 0
-            if len(found) > 1
-            else [not np.isnan(values).all()]
-            for at, values in self.values.items()
-        }
+        has_number = {at: np.zeros(len(found), bool) for at in self.values}
+        for (at, values), rows in product(self.values.items(), in_blocks(len(self.keys))):
+            has_number[at][self.keys[rows][~np.isnan(values[rows])]] = True
         return {
             code: [quantity for quantity in some if has_number[quantity.column.at][code]]
             for code, some in found.items()

@@ -77,20 +77,20 @@ def months(local: Ints) -> tuple[Ints, Ints]:
     return month.astype(np.int64), local - month.astype("datetime64[us]").astype(np.int64)
 
 
-def between(start: Ints, end: Ints, zone: tzinfo | None) -> Steps:
-    """The steps from starts to ends. Whole days and months count on the calendar."""
-    lengths = np.where(start == NONE, 0, end - start)
-    lengths[start == NONE] = lengths.max()
+def between(start: Ints, lengths: Ints, zone: tzinfo | None) -> Steps:
+    """The steps that have these lengths. Whole days and months count on the calendar."""
     long = lengths >= DAY - HOUR
-    calendar = calendar_of(np.r_[start[long], end[long]], zone) if long.any() else None
+    bounds = start[long], start[long] + lengths[long]
+    lengths[start == NONE] = lengths.max()
+    calendar = calendar_of(np.concatenate(bounds), zone) if long.any() else None
     if calendar is None:
         return Steps(of_lengths(lengths))
-    long &= start != NONE
-    first, last = (Zone(calendar, times[long]).local(times[long]) for times in (start, end))
+    first, last = (Zone(calendar, times).local(times) for times in bounds)
     (month, into), (last_month, last_into) = months(first), months(last)
     # Negative lengths stand for steps on the calendar: twice the days, or twice the months and one.
     whole_months = (into == last_into) & (into < DAY)
     lengths[long] = -np.where(whole_months, 2 * (last_month - month) + 1, 2 * (last - first) // DAY)
+    lengths[start == NONE] = lengths[long][0]
     distinct, codes = np.unique(lengths, return_inverse=True)
     texts = [_text(n) if n > 0 else f"P{-n // 2}{'DM'[-n % 2]}" for n in distinct.tolist()]
     return Steps(Coded(codes, texts), calendar)
@@ -110,8 +110,9 @@ def inferred(
     ends: bool,
 ) -> Steps:
     """The step that the distances between the times of each series show."""
-    groups = [rows[instants[rows] != NONE] for rows in grouped(series)]
-    gaps = [np.diff(_distinct(instants[rows])) for rows in groups]
+    groups, absent = grouped(series), instants == NONE
+    groups = [rows[~absent[rows]] for rows in groups] if absent.any() else groups
+    gaps = [np.diff(_distinct(instants[r] if len(r) < len(instants) else instants)) for r in groups]
     if not any(map(len, gaps)):  # each series has one row, so only all together can show a step
         gaps = [np.diff(_distinct(instants[instants != NONE]))]
         groups = [np.flatnonzero(instants != NONE)]

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from kg.readers.tables.grids.grid import Ints
+from kg.readers.tables.grids.grid import Ints, in_blocks
 
 SECOND = 1_000_000
 MINUTE = 60 * SECOND
@@ -79,7 +79,7 @@ class Zone:
     def near_changes(self, local: Ints) -> Ints:
         """The rows whose local times lie within a day of a change."""
         edges = np.sort(np.r_[self._low - DAY, self._low + DAY])
-        near = [np.searchsorted(edges, part, "right") % 2 == 1 for part in _parts(local)]
+        near = [np.searchsorted(edges, local[r], "right") % 2 == 1 for r in in_blocks(len(local))]
         return np.flatnonzero(np.concatenate(near))
 
     def windows(self) -> Iterator[tuple[int, int, bool]]:
@@ -88,13 +88,8 @@ class Zone:
         return zip(self._low.tolist(), self._high.tolist(), repeats.tolist(), strict=True)
 
 
-def _parts(times: Ints) -> list[Ints]:
-    """Work on views of this size needs little memory."""
-    return np.array_split(times, len(times) // 100_000 + 1)
-
-
 def _shifted(times: Ints, edges: Ints, shifts: Ints) -> Ints:
     shifted = times.astype(np.int64)
-    for part in _parts(shifted):
-        part += shifts[np.searchsorted(edges, part, "right")]
+    for rows in in_blocks(len(times)):
+        shifted[rows] += shifts[np.searchsorted(edges, times[rows], "right")]
     return shifted

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+import pyarrow as pa
+
 from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.readers.records import Records
@@ -46,6 +48,7 @@ def _readings(tables: list[Table], warnings: Warnings) -> list[Reading]:
             readings.append(Reading(table, among_sheets, warnings))
     if not readings:
         raise NoValues("the table holds no numbers")
+    pa.default_memory_pool().release_unused()
     return readings
 
 

@@ -23,7 +23,7 @@ from kg.series.times import parse_step
 
 PERIOD_STEPS = 50_000
 _SERIES_ROWS = 4 * PERIOD_STEPS
-_PART_WEIGHT = 12_000
+_PART_WEIGHT = 8_000
 
 
 class _Piece(NamedTuple):

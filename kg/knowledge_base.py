@@ -48,7 +48,6 @@ from kg.jobs.code import calling_code
 from kg.jobs.job import Job
 from kg.model.identity import FORMAT_VERSION
 from kg.readers.options import Options
-from kg.readers.tables import layouts
 from kg.series.curves import Form
 from kg.series.spans import NOW, moment
 from kg.server import LocalServer
@@ -62,6 +61,8 @@ from kg.store.tally import Report
 
 if TYPE_CHECKING:
     import pandas
+
+    from kg.readers.tables.layouts import LayoutRow
 
 log = logging.getLogger("kg")
 
@@ -179,19 +180,21 @@ class KnowledgeBase:
         return loading.load(self._store, paths, options, choices, progress)
 
     @overload
-    def layout(self) -> Rows[layouts.LayoutRow]: ...
+    def layout(self) -> Rows[LayoutRow]: ...
     @overload
     def layout(self, file: PathLike, *, tz: Zone = None, **options: str | None) -> str: ...
     def layout(
         self, file: PathLike | None = None, *, tz: Zone = None, **options: Any
-    ) -> str | Rows[layouts.LayoutRow]:
+    ) -> str | Rows[LayoutRow]:
         """The YAML of the layout that a table would be read by, or of the layout with that name.
 
         It takes the options that `load` has for tables. With no file, it lists all layouts.
         """
+        from kg.readers.tables.layouts import listing as listed
+
         kept = self._store.read(tables.kept_layouts)
         if file is None:
-            return Rows(layouts.listing(kept))
+            return Rows(listed(kept))
         return tables.layout_text(file, tables.with_layouts(Options(zone_of(tz), **options), kept))
 
     def demo(self) -> Report:

@@ -8,8 +8,6 @@ from typing import NamedTuple
 from kg.errors import InputError
 from kg.readers import xml
 from kg.readers.records import Records
-from kg.readers.tables.detection import form_of, holds_values, is_all_slots
-from kg.readers.tables.layouts import is_layout
 from kg.readers.tables.objects import holds_objects
 from kg.readers.text import Input
 
@@ -67,14 +65,16 @@ RDF_JSON_LD = Format("rdf-json-ld", "rdf:read_json_ld", declares=True)
 
 def format_of(file: Input) -> Format | None:
     """Tell a file's format by its content. None for a stray file, such as a folder's README."""
+    from kg.readers.tables import detection, layouts  # only a load needs them
+
     name = file.source.name.lower()
     expected = file.source.named or _DATA_SUFFIXES.search(name)
     try:
         found = _by_content(file, name)
-        if found is OBJECTS_YAML and is_layout(file):
+        if found is OBJECTS_YAML and layouts.is_layout(file):
             return LAYOUT if expected else None
-        if _may_hold_values(found, name) and holds_values(file):
-            return VALUES[form_of(file)]
+        if _may_hold_values(found, name) and detection.holds_values(file):
+            return VALUES[detection.form_of(file)]
     except InputError:
         if expected or name.endswith((".html", ".htm")):
             raise
@@ -85,7 +85,7 @@ def format_of(file: Input) -> Format | None:
             raise InputError(f"this is in no format that kg reads; it starts with {start!r}", 1)
         if not file.source.named:
             return None
-        return found if is_all_slots(file) else VALUES["text"]  # either says what is lacking
+        return found if detection.is_all_slots(file) else VALUES["text"]  # to be refused
     # Almost any text passes for YAML or a table, so those two need a name that suggests data.
     return found if expected or found not in (OBJECTS_YAML, OBJECTS_CSV, OBJECTS_XLSX) else None
 
@@ -99,7 +99,7 @@ def _may_hold_values(found: Format, name: str) -> bool:
 
 def _by_content(file: Input, name: str) -> Format:
     head = file.head
-    if form_of(file) == "parquet":
+    if file.source.head.startswith(b"PAR1"):
         return VALUES["parquet"]
     if file.source.is_workbook:
         return OASIS_XLSX if _OASIS_HEADING.search(file.source.workbook_head) else OBJECTS_XLSX

@@ -1,4 +1,7 @@
-"""What the knowledge base adds to the reading of a table: its layouts, and what it holds already."""
+"""What the knowledge base adds to the reading of a table: its layouts, and what it holds already.
+
+The readers of tables are imported only when needed, so that other commands start quickly.
+"""
 
 import json
 import os
@@ -12,8 +15,6 @@ from kg.model.identity import make_uid
 from kg.readers import LAYOUT, format_of
 from kg.readers.options import Options
 from kg.readers.source import files_in, sources_in
-from kg.readers.tables import layouts
-from kg.readers.tables.layouts.layout import Layout
 from kg.readers.text import Input
 from kg.series.spans import moment
 from kg.series.times import zone_named
@@ -41,6 +42,8 @@ def with_layouts(
     options: Options, kept: dict[str, str], paths: Iterable[str | os.PathLike[str]] = ()
 ) -> Options:
     """With the kept layouts, those among the files to load, and the text of the one named."""
+    from kg.readers.tables import layouts
+
     texts = {}
     for found in files_in(paths):
         if not isinstance(found, InputError) and found[0].suffix.lower() in (".yaml", ".yml"):
@@ -108,20 +111,22 @@ def step_at(tx: Transaction, timeline: str, instant: int) -> str | None:
 
 def layout_text(given: str | os.PathLike[str], options: Options) -> str:
     """The layouts by which a file would be read; or the layout of that name."""
+    from kg.readers.tables import layouts
+
     if not os.path.lexists(path := Path(given).expanduser()):
         return layouts.text_of(os.fspath(given), options.kept_layouts)
     from kg.readers.tables.values import layouts_for  # Arrow is slow to import
 
-    found: dict[str, Layout] = {}
+    found = []
     for source in sources_in(path.resolve(), named=True):
         if isinstance(source, InputError):
             raise source
         try:
             if (format := format_of(file := Input(source, options))) and format.holds_values:
-                found |= {layout.name: layout for layout in layouts_for(file)}
+                found += layouts_for(file)
         except InputError as error:
             raise InputError(error.cause, error.place, source.path) from None
     if not found:
         cause = "kg finds no table of values in it; `kg layout` lists layouts to start from"
         raise InputError(cause, file=str(path))
-    return layouts.as_yaml(list(found.values()))
+    return layouts.as_yaml(list({layout.name: layout for layout in found}.values()))

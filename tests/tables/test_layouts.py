@@ -280,6 +280,11 @@ def test_a_markets_file_is_recognised(name, text, stated):
     assert (one.timeline, one.start[5:16], one.end[11:16], one.value, one.version) == stated
 
 
+def test_a_name_takes_the_place_of_a_layouts_own():
+    text = "BmUnit,HalfHourEndTime,Quantity\nT_X-1,2026-08-01T00:30:00,4\n"
+    assert Read("b.csv", text, name="ours").timelines == ["ours T_X-1 quantity"]
+
+
 def test_intraday_prices_have_their_own_periods():
     hour, quarter = (f"01/02/2025 00:00 - 01/02/2025 {end}" for end in ("01:00", "00:15"))
     read = Read("p.csv", f"{NEW_SITE}{hour},BZN|ES,Without Sequence,5,{quarter},6\n")

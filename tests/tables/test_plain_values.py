@@ -202,6 +202,7 @@ def long(header, *keys):
         (long("A,B", "1,2"), ["m A", "m B"]),
         (long("Price (EUR),Price (NOK)", "1,11"), ["m Price [EUR]", "m Price [NOK]"]),
         (long("v,unit", "1,kWh", "2,kvarh"), ["m [kWh]", "m [kvarh]"]),
+        (long("v,unit", "1,kWh") + f"{TIMES[2]},,\n", ["m"]),
         (long("mRID,value", "x,1"), ["m x value"]),
     ],
 )

@@ -53,8 +53,8 @@ def _kind(sheet: Sheet, names: list[str], candidates: Sequence[Layout]) -> str |
         keys = {letters(cell) for row in rows[:5] for cell in row.cells}
         return "objects" if keys & {"mrid", "class"} or (rows and class_in(names[0])) else None
     cells = dict(zip(map(letters, header.headings), header.first.cells, strict=False))
-    is_meant = cls or get_close_matches(names[-1], CLASSES, cutoff=0.8)
-    if class_in(cells.get("class", "")) or ("mrid" in cells and is_meant):
+    is_meant = "mrid" in cells and (cls or get_close_matches(names[-1], CLASSES, cutoff=0.8))
+    if is_meant or class_in(cells.get("class", "")):
         return "objects"
     if cls is None:
         return "values"

@@ -13,7 +13,7 @@ from typing import Any
 from kg import model
 from kg.errors import InputError
 from kg.model.properties import Boolean, Day, Instant, Integer, Number
-from kg.model.schema import CLASSES, Class, cached, class_named, stored_attributes
+from kg.model.schema import CLASSES, Class, cached, stored_attributes
 from kg.readers.declarations import PERIOD_SLOTS, Declarer, Slot, declarable_class, declarable_slot
 from kg.readers.records import Records
 from kg.readers.tables.delimited import sheet_of
@@ -105,9 +105,14 @@ def class_in(name: str) -> Class | None:
     """The class in a name such as `market runs`, `Market (2)` or `Book - Market`."""
     for part in (name, *reversed(re.split(r" - |[.()0-9]+", name))):
         for spelling in (part, re.sub(r"(?i)s[\s_-]*$", "", part)):
-            with suppress(ValueError):
-                return class_named(spelling)
+            if cls := _classes().get(letters(spelling)):
+                return cls
     return None
+
+
+@cache
+def _classes() -> dict[str, Class]:
+    return {letters(name): cls for name, cls in CLASSES.items()}
 
 
 @cached

@@ -30,6 +30,7 @@ _ZONES = {"CET": "Europe/Brussels", "MEZ": "Europe/Berlin", "EET": "Europe/Athen
 _ZONES |= {"WET": "Europe/Lisbon", "EPT": "America/New_York", "CPT": "America/Chicago"}
 _ZONES |= {"MPT": "America/Denver", "PPT": "America/Los_Angeles"}
 _ZONES |= {f"{name}/{name[:2]}ST": _ZONES[name] for name in ("CET", "EET", "WET")}
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?")
 _OFFSET = re.compile(r"(?i)(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?")
 _MARKED = re.compile(r"(.*?\d(?: ?[APap]\.?[Mm]\.?)?) ?[(\[]?([A-Z]{3,4}|\w+/[\w/+-]+)[)\]]?")
 _WITH_UNIT = re.compile(
@@ -124,6 +125,8 @@ def kind_of(text: str) -> str:
     """What a cell looks like: empty, interval, time, day, clock, hours, number or text."""
     if is_empty(text):
         return "empty"
+    if _ISO.fullmatch(text):
+        return "time"
     if len(text) > 120 or not re.search(r"\d", text):
         return "text"
     if re.fullmatch(r"-?\d+(\.\d+)?", text) and not re.fullmatch(r"(19|20)\d{6,12}", text):

@@ -98,12 +98,17 @@ def candidates(file: Input) -> list[Layout]:
 
 
 def _matches(layout: Layout, file: Input) -> bool:
-    for tag in (layout.tags.header, layout.tags.row) if layout.tags else ():
-        if not re.search(rf'(?m)^"?{re.escape(tag)}"?[,;\t|]', file.head):
-            return False
-    is_named = captured(layout.match_file or "*", file.source.name) is not None
-    choices = (layout.match_text or "").split(" | ")
-    return is_named and any(captured(f"*{text}*", file.head[:2000]) is not None for text in choices)
+    if layout.tags and not {layout.tags.header, layout.tags.row} <= _first_cells(file.head):
+        return False
+    if layout.match_file and captured(layout.match_file, file.source.name) is None:
+        return False
+    texts = layout.match_text.split(" | ") if layout.match_text else []
+    return not texts or any(captured(f"*{text}*", file.head[:2000]) is not None for text in texts)
+
+
+@lru_cache(maxsize=1)
+def _first_cells(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r'(?m)^"?([^",;\t|\n]{1,20})"?[,;\t|]', text))
 
 
 def lacking(layout: Layout, headings: Sequence[str]) -> list[str]:

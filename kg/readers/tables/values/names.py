@@ -115,6 +115,8 @@ class Quantity:
         """The layout's template, and then whatever else tells this quantity from the others."""
         layout, headings = self.table.layout, self.table.grid.headings
         template = layout.timeline or "{name}"
+        if self.table.options.name and not {"name", "file"} & set(fields_in(template)):
+            template = "{name}"
         fields = fields_in(template)
         shown = {
             at

@@ -140,17 +140,18 @@ class Reading:
             "name": f"{name or table.layout.name} {sheet}",
             "step": _STEP_WORDS.get(step) or re.sub(r"PT(\d+)M$", r"\1-minute", step),
         }
+        has_number = {at: np.zeros(len(self._combinations), bool) for at in self.values}
+        for (at, values), rows in product(self.values.items(), in_blocks(len(self.keys))):
+            has_number[at][self.keys[rows][~np.isnan(values[rows])]] = True
         found = {
             code: [
                 Quantity(table, column, cells, given, self._units[column.at])
                 for column in table.values
             ]
             for code, cells in enumerate(self._combinations)
+            if any(has[code] for has in has_number.values())
         }
         names.give_names([quantity for some in found.values() for quantity in some])
-        has_number = {at: np.zeros(len(found), bool) for at in self.values}
-        for (at, values), rows in product(self.values.items(), in_blocks(len(self.keys))):
-            has_number[at][self.keys[rows][~np.isnan(values[rows])]] = True
         return {
             code: [quantity for quantity in some if has_number[quantity.column.at][code]]
             for code, some in found.items()

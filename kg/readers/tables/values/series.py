@@ -49,7 +49,7 @@ class Parts:
         self.timelines = {}
         for code, some in enumerate(grouped(reading.series)):
             key, version = divmod(code, len(reading.versions))
-            if not len(some) or not reading.quantities[key]:
+            if not len(some) or key not in reading.quantities:
                 continue
             rows = Rows(reading, some)
             shared = rows.rows[~rows.repeats]

@@ -3,7 +3,7 @@
 Whatever depends on several files is worked out afresh for that, so load order cannot matter.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
@@ -42,22 +42,24 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
         n.uid for n in new if n.cls is model.MarketDocument and "docStatus" in n.properties
     ]
     windows: dict[str, list[Span]] = defaultdict(list)
-    alone, runs = dict(series), Counter[str]()
+    alone, runs = dict(series), set()
     for start, type, end, _ in edges:
         if type == "ON_TIMELINE" and start in series:
             windows[end].append(span_of(alone.pop(start, {})))
         elif type == "IN_DOCUMENT" and "cancelledTS" in series.get(start, ()):
             documents.append(end)
         elif type == "PLANNED_AS":
-            runs[end] += 1
+            runs.add(end)
         elif type == "RESULT_OF":
             tx.new_results.add(end)
     tx.arrived.update(series)
     after_documents(tx, [node.properties for node in new], pointers, documents)
     in_force.update_series(tx, alone)
     in_force.update_timelines(tx, windows)
-    old_runs = runs.keys() - {node.uid for node in new if runs[node.uid] < 2}
-    is_rerun = any(edge.type == "SUPERSEDES" for edge in edges)
+    old_runs = runs - {node.uid for node in new}
+    is_rerun = any(edge.type == "SUPERSEDES" for edge in edges) or any(
+        node.cls is model.MarketRun and "precedence" in node.properties for node in new
+    )
     after_runs(tx, runs if is_rerun else old_runs)
     after_edges(tx, link_waiting(tx, ({"uid": node.uid, **node.properties} for node in new)))
 

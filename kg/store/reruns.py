@@ -1,7 +1,6 @@
 """The runs of a planned market: which replaces which, and which is the official one."""
 
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from kg.series.spans import ALWAYS, NEVER
@@ -10,7 +9,6 @@ from kg.store.connection import Transaction, in_micros
 from kg.store.write import Write
 
 _RULE = "approved-rerun"
-_VERSION_RULE = "later-version"
 
 RUN_KNOWN = f"""CASE WHEN run.inferredBy IS NULL
   THEN {in_micros("coalesce(run.knownAt, run.marketApprovalTime)")}
@@ -29,20 +27,22 @@ class Run(NamedTuple):
     is_replaced: bool
     replaces_any: bool
     inferred: bool
-    rank: float | None
-    """Of its version, if a table gave it one."""
+    precedence: float | None
+    """The rank of the version that a market gave it."""
 
     def replaces(self, other: "Run") -> bool:
-        """By their times. A stated `Supersedes` needs none."""
+        """By their versions, or else their times. A stated `Supersedes` needs neither."""
+        if self.precedence is not None and other.precedence is not None:
+            return self.precedence > other.precedence
         own, others = (self.approval, other.approval)
         if others is None:
             own, others = self.start, other.start
         return self.approved and own is not None and others is not None and others < own
 
-    def order(self) -> tuple[int, bool, int, float, str]:
+    def order(self) -> tuple[int, float, bool, int, str]:
         """By time of approval, with those that have none last."""
         times = [NEVER if time is None else time for time in (self.approval, self.start)]
-        return times[0], not self.is_replaced, times[1], self.rank or 0, self.uid
+        return times[0], self.precedence or 0.0, not self.is_replaced, times[1], self.uid
 
 
 class Rerun(NamedTuple):
@@ -72,17 +72,12 @@ def runs_around(tx: Transaction, uids: Iterable[str]) -> list[list[Run]]:
 
 def update(tx: Write, uids: Iterable[str]) -> list[str]:
     """Follow up on runs, or planned markets, that have changed. Returns those ever replaced."""
-    successors: dict[str, str | None] = {}
-    later_versions: dict[str, str | None] = {}
-    for runs in runs_around(tx, uids):
-        successors |= {
-            run.uid: next((later.uid for later in runs if later.replaces(run)), None)
-            for run in runs
-        }
-        ranked = [uid for _, uid in sorted((r.rank, r.uid) for r in runs if r.rank is not None)]
-        later_versions |= dict(zip_longest(ranked, ranked[1:]))
+    successors = {
+        run.uid: next((later.uid for later in runs if later.replaces(run)), None)
+        for runs in runs_around(tx, uids)
+        for run in runs
+    }
     supersedes.relink(tx, successors, _RULE)
-    supersedes.relink(tx, later_versions, _VERSION_RULE)
     earlier = "MATCH (:KgNode {uid: row})-[:SUPERSEDES*0..]->(run) RETURN DISTINCT run.uid"
     marks = [
         [run.uid, run.is_replaced, run is official(runs) or None]

@@ -18,6 +18,8 @@ timeline: "Elexon {column}"
 market: {name: Elexon imbalance market, zone: Europe/London}
 values:
   systemSellPrice: GBP/MWh
+  "systemBuyPrice?": GBP/MWh
+  "netImbalanceVolume?": MWh
   "*Price": GBP/MWh
   "*PriceAdjustment": GBP/MWh
   "*Volume": MWh

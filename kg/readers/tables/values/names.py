@@ -11,6 +11,7 @@ from kg.model.properties import MAX_INDEXED_LENGTH
 from kg.readers.source import MEMBER_SEPARATOR, Source, without_copy_mark
 from kg.readers.tables.headings import as_unit, label_and_unit
 from kg.readers.tables.layouts.patterns import columns_like, fields_in, filled, is_pattern
+from kg.readers.tables.sheet import letters
 from kg.readers.tables.values.table import Table, ValueColumn
 
 _MONTH = (
@@ -93,7 +94,10 @@ class Quantity:
             return filled(
                 name, lambda field: self.heading if field == "column" else self.text_of(field)
             )
-        return label_and_unit(self.heading)[0]
+        stated = self.column.stated.column.removesuffix("?")  # which a file may spell otherwise
+        return label_and_unit(stated if letters(stated) == letters(self.heading) else self.heading)[
+            0
+        ]
 
     @property
     def keys(self) -> list[str]:

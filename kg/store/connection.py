@@ -76,9 +76,15 @@ class Transaction:
         self.notices.append((level, message))
 
 
+class _Batch(list[Any]):
+    def __repr__(self) -> str:
+        """The driver spells out all parameters for its log, on or not, which takes very long."""
+        return f"<{len(self)} rows>"
+
+
 def _batches(rows: Iterable[Any]) -> Iterator[list[Any]]:
     remaining = iter(rows)
-    while batch := list(islice(remaining, _ROWS_PER_QUERY)):
+    while batch := _Batch(islice(remaining, _ROWS_PER_QUERY)):
         yield batch
         batch.clear()  # the driver holds on to parameters until the transaction ends
 

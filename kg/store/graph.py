@@ -18,6 +18,8 @@ T = TypeVar("T")
 K = TypeVar("K")
 
 _FEW = 100
+_LONG = 2_000
+"""Positions of a period that is worth its own query, in which they are not sent one by one."""
 _COUNT_UP = " FOREACH (key IN keys(row[2]) | SET n[key] = range(1, row[2][key]))"
 
 Ids = dict[str, str]
@@ -41,7 +43,15 @@ def _grouped(tx: Transaction, items: Iterable[T], key: Callable[[T], K]) -> dict
 
 def create_nodes(tx: Transaction, nodes: Iterable[Node]) -> Ids:
     ids: Ids = {}
-    for cls, group in _grouped(tx, nodes, lambda node: node.cls).items():
+    groups = _grouped(tx, nodes, lambda node: node.cls)
+    if any(
+        len(n.properties.get("positions", ())) > _LONG
+        for n in groups.get(None, ())
+        if n.cls is Period
+    ):
+        groups[Period] = [node for node in groups[None] if node.cls is Period]
+        groups[None] = [node for node in groups[None] if node.cls is not Period]
+    for cls, group in groups.items():
         if cls is None:
             query = "CREATE (n:$(row[0])) SET n = row[1]"
             rows = [[labels_of(node.cls).split(":")[1:], _plain(node)] for node in group]

@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from itertools import product
+from operator import add
 from pathlib import Path
 
 from kg.errors import AmbiguousError
@@ -17,6 +19,7 @@ Labels = tuple[str, ...]
 
 _SHOWN_CANDIDATES = 12
 _BY_BASE_NAME = 4.3
+_NON_BREAKING = "\xa0\u202f"
 
 # Each way finds `n` by an index. The first that finds anything counts.
 _WAYS = f"""
@@ -48,6 +51,16 @@ WITH row, n, way WHERE any(label IN row.labels WHERE label IN labels(n))
   AND (NOT n:KgInternal OR n:ObjectVersion AND way IN [1, 5])
 RETURN [row.index, way, {OBJECT}]
 """
+_RESPACED = f"""
+CALL (row) {{
+  MATCH (n:KgNode) WHERE n.mRID IN row.texts RETURN n
+  UNION MATCH (n:KgNode) WHERE n.name IN row.texts RETURN n
+  UNION MATCH (n:KgNode) WHERE n.aliasName IN row.texts RETURN n
+}}
+WITH row, n WHERE any(label IN row.labels WHERE label IN labels(n))
+  AND NOT n:ObjectProperties AND NOT n:KgInternal
+RETURN [row.index, {OBJECT}]
+"""
 
 
 def candidates(
@@ -61,6 +74,13 @@ def candidates(
     for ways in found:
         if len(ways.get(_BY_BASE_NAME, ())) > 1:
             ways[_BY_BASE_NAME] = _one_if_joined(tx, ways[_BY_BASE_NAME])
+    respaced = (
+        {"index": index, "texts": texts, "labels": labels}
+        for index, (ref, labels) in enumerate(wanted)
+        if not found[index] and (texts := _with_other_spaces(ref))
+    )
+    for index, values in tx.lists(_RESPACED, respaced):
+        found[index].setdefault(0, []).append(as_object(values))
     return [
         sorted(ways[min(ways)], key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))
         if ways
@@ -75,6 +95,20 @@ def _one_if_joined(tx: Transaction, namesakes: list[Object]) -> list[Object]:
     query = "MATCH (:KgNode {uid: $uid})-[:SAME_AS*0..]-(t) RETURN DISTINCT t.uid"
     joined = tx.column(query, uid=first["uid"])
     return [first] if all(each["uid"] in joined for each in namesakes) else namesakes
+
+
+def _with_other_spaces(ref: str) -> list[str]:
+    """A REF with non-breaking spaces for some of its spaces, as text from the web has them."""
+    first, *words = re.split(f"[ {_NON_BREAKING}]", ref)
+    patterns: set[tuple[str, ...]] = set()
+    for space in _NON_BREAKING if 0 < len(words) <= 30 else "":
+        if len(words) <= 6:
+            patterns.update(product(f" {space}", repeat=len(words)))
+        else:
+            places = range(len(words))
+            patterns.update(tuple(space if n == at else " " for n in places) for at in places)
+            patterns.update({(space,) * len(words), (" ",) * len(words)})
+    return [first + "".join(map(add, pattern, words)) for pattern in patterns]
 
 
 def _row(index: int, ref: str, labels: Labels, files: bool) -> Row:

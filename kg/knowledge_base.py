@@ -170,7 +170,7 @@ class KnowledgeBase:
         return loading.load(self._store, paths, options, choices, progress)
 
     def demo(self) -> Report:
-        """Load the invented example that ships with kg."""
+        """Load the invented files that ship with kg. `kg demo` also runs a pipeline on them."""
         return self.load(Path(__file__).parent / "demo")
 
     def unload(self, *refs: Ref, all: bool = False) -> dict[str, int]:
@@ -222,7 +222,7 @@ class KnowledgeBase:
         """What an object rests on, as `nodes` and `edges`. With `at`, what one number rests on."""
         zone = zone_of(tz)
         question = lineage.Question(
-            True, depth, limit, as_of_instant(as_of, zone), instant_of(at, zone)
+            True, depth, limit, as_of_instant(as_of, zone), instant_of(at, zone), zone=zone
         )
         return self._ask(
             ref, lambda tx, subject: lineage.trace(tx, subject, question), question.as_of
@@ -242,7 +242,9 @@ class KnowledgeBase:
         """What rests on an object, as `nodes` and `edges`. With a window, only what read that."""
         zone = zone_of(tz)
         window = window_of(from_, to, zone)
-        question = lineage.Question(False, depth, limit, as_of_instant(as_of, zone), window=window)
+        question = lineage.Question(
+            False, depth, limit, as_of_instant(as_of, zone), window=window, zone=zone
+        )
         return self._ask(
             ref, lambda tx, subject: lineage.trace(tx, subject, question), question.as_of
         )

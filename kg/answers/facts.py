@@ -1,11 +1,12 @@
 """The few facts by which a reader knows an object, in words."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from kg import codes, model
+from kg.answers import wording
 from kg.model.properties import Code
 from kg.model.schema import CLASSES, Class, family_of
 from kg.series.spans import moment_or_none
@@ -26,6 +27,7 @@ _DETAILS = {
     "marketApprovalTime": "approved",
     "start": "from",
     "end": "to",
+    "startedAt": "started",
     "commit": "commit",
 }
 
@@ -55,6 +57,8 @@ def in_words(cls: Class, slot: str, value: Any) -> str:
         return iso(value)
     if isinstance(value, list):
         return ", ".join(in_words(cls, slot, item) for item in value)
+    if isinstance(value, float):
+        return wording.number(value)
     if not isinstance(value, str):
         return str(value).lower() if isinstance(value, bool) else str(value)
     attribute = cls.attributes().get(slot)
@@ -159,6 +163,12 @@ def mention(found: Described, beside: Described | None = None) -> str:
     if beside and beside["caption"] == caption:
         return f"{f'revision {revision}' if revision else 'the one'} in {place}"
     return f"{caption} ({f'revision {revision}, ' if revision else ''}{place})"
+
+
+def job_facts(details: Mapping[str, str]) -> dict[str, str]:
+    """What tells one execution of a job from another, besides its time."""
+    found = {key: short_time(details[key]) for key in ("as of", "commit") if key in details}
+    return {key: re.sub(r"^([0-9a-f]{8})[0-9a-f]+", r"\1", text) for key, text in found.items()}
 
 
 def short_time(text: str) -> str:

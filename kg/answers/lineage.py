@@ -1,13 +1,14 @@
 """Lineage and impact: what something rests on, and what rests on it."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple, NotRequired, TypedDict, cast
 
 from kg import codes, model
 from kg.answers import facts, narrowing, standing, values
 from kg.answers.facts import Described, Facts
 from kg.answers.narrowing import Number
+from kg.answers.staleness import Interval, intervals
 from kg.answers.standing import Standing
 from kg.answers.walk import DOWNSTREAM, Start, Step, Walk
 from kg.errors import NotFoundError
@@ -63,6 +64,8 @@ _LABELS = {
 class TraceNode(Described, Standing):
     depth: int
     values: NotRequired[list[Number]]
+    intervals: NotRequired[list[Interval]]
+    """In the impact of a window, the part of a series that it reaches."""
 
 
 TraceEdge = TypedDict(
@@ -87,6 +90,7 @@ class Trace(TypedDict):
     """Each points from what depends to what it depends on."""
     truncated: bool
     at: NotRequired[datetime]
+    window: NotRequired[Interval]
 
 
 class Question(NamedTuple):
@@ -98,18 +102,20 @@ class Question(NamedTuple):
     """For the lineage of one number."""
     window: Span = ALL_TIME
     """For the impact of some of a Timeline's or a series' values."""
+    zone: tzinfo | None = None
 
 
 def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
-    upstream, depth, limit, as_of, at, window = question
+    upstream, depth, limit, as_of, at, window, zone = question
     walk = Walk(tx, upstream, as_of)
     root, starts = _root(walk, subject), _starts(tx, subject, upstream)
     allows: Callable[[Step], bool] = lambda step: True  # noqa: E731
     numbers: dict[str, list[Number]] = {}
+    reached: dict[str, list[Span]] = {}
     if at is not None:
-        numbers, allows = narrowing.to_one_number(tx, subject, root, at, as_of)
+        numbers, allows = narrowing.to_one_number(tx, subject, root, at, as_of, zone)
     elif window != ALL_TIME:
-        allows = narrowing.to_window(walk, root, starts, window)
+        reached, allows = narrowing.to_window(walk, root, starts, window)
     walk.run(root, starts, depth, limit, allows)
     if walk.truncated and not upstream and limit and len(walk.depths) >= limit:
         _results_first(walk, root, starts, question, allows)
@@ -132,6 +138,8 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
         node["uid"] = names[uid]
         if at is not None and (node["family"] == "series"):
             node["values"] = numbers.get(uid, [])
+        if reached.get(uid) and node["family"] == "series":
+            node["intervals"] = intervals(reached[uid], zone)
         nodes.append(node)
     if as_of != NOW:
         query = "MATCH (d:MarketDocument) WHERE d.knownAt > $asOf RETURN count(d)"
@@ -149,7 +157,9 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
         truncated=walk.truncated,
     )
     if at is not None:
-        answer["at"] = moment(at)
+        answer["at"] = moment(at).astimezone(zone or UTC)
+    elif window != ALL_TIME:
+        (answer["window"],) = intervals([window], zone)
     return answer
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import TypedDict
 
 import numpy as np
@@ -40,7 +40,7 @@ class Number(TypedDict):
 
 
 def to_one_number(
-    tx: Transaction, subject: Subject, root: str, at: int, as_of: int
+    tx: Transaction, subject: Subject, root: str, at: int, as_of: int, zone: tzinfo | None
 ) -> tuple[dict[str, list[Number]], Allows]:
     """The numbers that the one at an instant rests on, by node, and the steps that lead to them."""
     first = values.values(tx, subject, values.Question((at, at + 1), as_of))
@@ -101,11 +101,13 @@ def to_one_number(
         )
 
     return {
-        node[uid]: rows for uid, rows in _numbers(tx, used, as_of).items() if uid in node
+        node[uid]: rows for uid, rows in _numbers(tx, used, as_of, zone).items() if uid in node
     }, allows
 
 
-def _numbers(tx: Transaction, used: dict[str, Values], as_of: int) -> dict[str, list[Number]]:
+def _numbers(
+    tx: Transaction, used: dict[str, Values], as_of: int, zone: tzinfo | None
+) -> dict[str, list[Number]]:
     owns = stated.own(tx, used, as_of)
     since = checks.corrections(tx, {uid: own for uid, own in owns.items() if own.has_values}, as_of)
     query = (
@@ -134,12 +136,14 @@ def _numbers(tx: Transaction, used: dict[str, Values], as_of: int) -> dict[str, 
                 corrected=index in now,
                 now=now.get(index, row["value"]),
             )
-            for index, row in enumerate(values.rows(numbers, None))
+            for index, row in enumerate(values.rows(numbers, zone))
         ]
     return found
 
 
-def to_window(walk: Walk, root: str, starts: list[Start], window: Span) -> Allows:
+def to_window(
+    walk: Walk, root: str, starts: list[Start], window: Span
+) -> tuple[dict[str, list[Span]], Allows]:
     """The steps to what read a window of the root, and on to what read the intervals reached."""
     tx, spans = walk.tx, defaultdict(list, {root: [window]})
     allowed: set[tuple[str, str]] = set()
@@ -178,4 +182,4 @@ def to_window(walk: Walk, root: str, starts: list[Start], window: Span) -> Allow
                     spans[step.far] = joined([*spans[step.far], *reached])
                     grown.add(step.far)
         frontier = sorted(grown - {root})
-    return lambda step: (step.near, step.far) in allowed
+    return spans, lambda step: (step.near, step.far) in allowed

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -17,6 +18,7 @@ from kg.store.connection import Row, Transaction
 from kg.store.objects import OBJECT, Object, as_object
 
 _MOST_WORDS = 30
+_WORD = re.compile(r"\b[^\W\d_][\w-]{2,}")
 _INDEXED = ("uid", "mRID", "name", "aliasName")
 _BY_WORDS = """
 CALL db.index.fulltext.queryNodes('kg_words', $words) YIELD node, score
@@ -72,11 +74,18 @@ def held(tx: Transaction, text: str | None, limit: int) -> list[timelines.Timeli
     among = [found["uid"] for cls in classes for found in find(tx, text, cls, {}, 0)]
     names = timelines.names(tx, among if text else None)
     if limit and len(names) > limit:
-        tx.notice(
-            f"These are {limit:,} of {len(names):,}. "
-            "Words narrow the list, and --limit 0 shows all."
-        )
+        tx.notice(_how_to_narrow(list(names.values()), limit))
     return list(timelines.timelines(tx, dict(list(names.items())[: limit or None])))
+
+
+def _how_to_narrow(names: Sequence[str], shown: int) -> str:
+    """The words that are common among many names say what there is, and how to ask for it."""
+    words = Counter(word for name in names for word in dict.fromkeys(_WORD.findall(name)))
+    common = [(word, n) for word, n in words.most_common(40) if 1 < n < len(names)]
+    # Words with one count mostly stand together, so one of them is enough.
+    hints = [f"{word} ({n:,})" for n, word in {n: word for word, n in common}.items()][:10]
+    advice = f"These are {shown:,} of {len(names):,}. --limit 0 shows all; words narrow the list."
+    return advice + (f"\nCommon words: {', '.join(hints)}." if hints else "")
 
 
 def with_outlines(tx: Transaction, objects: Sequence[Object]) -> list[Found]:

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, tzinfo
 from graphlib import CycleError, TopologicalSorter
 from typing import TypedDict
 
@@ -44,10 +44,14 @@ class StaleRow(Described):
     job: str | None
 
 
-def intervals(spans: Iterable[Span]) -> list[Interval]:
+def intervals(spans: Iterable[Span], zone: tzinfo | None = None) -> list[Interval]:
     """A result with no values is stale as a whole, and so has none."""
-    found = (span for span in spans if span != ALL_TIME)
-    return [Interval(start=moment_or_none(start), end=moment_or_none(end)) for start, end in found]
+
+    def local(instant: int) -> datetime | None:
+        time = moment_or_none(instant)
+        return time.astimezone(zone) if time and zone else time
+
+    return [Interval(start=local(s), end=local(e)) for s, e in spans if (s, e) != ALL_TIME]
 
 
 class Findings:

@@ -29,6 +29,10 @@ class ValueRows(Rows[Any]):
     title = ""
     captions: dict[str, str]
     """Of the series that the rows name."""
+    jobs: dict[str, str]
+    """The names of the jobs that wrote those series."""
+    units: dict[str, str | None]
+    """Of the columns of wide rows."""
 
 
 def listed(tx: Transaction, refs: Sequence[str], question: Question, shape: Shape) -> ValueRows:
@@ -44,9 +48,10 @@ def listed(tx: Transaction, refs: Sequence[str], question: Question, shape: Shap
         raise UsageError(f"{given[0]} and {given[1]} do not go together")
     rows: list[Any] = []
     captions: dict[str, str] = {}
-    titles = []
+    titles, written = [], set()
+    side_by_side = columns.columns(tx, refs, question) if shape.wide else []
     if shape.wide:
-        rows = columns.wide(columns.columns(tx, refs, question), shape.zone)
+        rows = columns.wide(side_by_side, shape.zone)
     for ref in () if shape.wide else refs:
         subject, holding = subject_of(tx, ref, past=question.as_of != NOW or shape.versions), None
         if shape.versions:
@@ -62,7 +67,11 @@ def listed(tx: Transaction, refs: Sequence[str], question: Question, shape: Shap
             row["timeline"] = subject.object["caption"]
         rows += own
         captions |= {source.series: source.caption for source in found.sources}
+        written |= {source.series for source in found.sources if not source.file}
         titles.append(subject.object["caption"])
     answer = ValueRows(rows, ("start", "end") if shape.wide else values.COLUMNS)
     answer.title, answer.captions = ", ".join(titles), captions
+    answer.units = {column.name: column.unit for column in side_by_side}
+    query = "MATCH (:KgNode {uid: row})-[:PRODUCED_BY]->(job) RETURN [row, job.name]"
+    answer.jobs = dict(tx.lists(query, written))
     return answer

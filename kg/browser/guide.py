@@ -12,7 +12,7 @@ _FAMILIES = {
     "document": "What was sent, in every revision",
     "party": "Organisations, the participants through which they act, and their roles",
     "market": "Markets and the products that they trade",
-    "run": "Runs of a market, what was planned, and the events that set them off",
+    "run": "Runs of a market, what was planned, the events that set them off, and your jobs",
     "file": "The files that were loaded",
     "other": "Areas, resources, periods, reasons and the rest",
 }
@@ -48,6 +48,24 @@ _MODEL = (
         "An arrow points to what an object depends on, so following arrows leads to its sources. "
         "Whatever a rule inferred, rather than a file stated, has the property `inferredBy`.",
         "MATCH path = (:Series {mRID: 'settlement-0314'})-[:HAS_SERIES|DERIVED_FROM*]->()\n"
+        "RETURN path",
+    ),
+    (
+        "Jobs",
+        "A `Job` is one execution of your own code. A `Series` that it wrote is `PRODUCED_BY` it, "
+        "`DERIVED_FROM` what it read, and one version on a `Timeline`. This job ran twice.",
+        "MATCH written = (:Job)<-[:PRODUCED_BY]-(result)-[:ON_TIMELINE]->\n"
+        "                (:Timeline {mRID: 'tindevik-revenue'}),\n"
+        "      read = (result)-[:DERIVED_FROM]->()\n"
+        "RETURN written, read",
+    ),
+    (
+        "Stale results",
+        "kg labels what it has concluded, and each label draws a ring: orange for `Stale`, grey "
+        "for `Replaced` and red for `Cancelled`. A result is stale when reading its inputs again "
+        "would give other numbers. Pale nodes are kg's own records, such as earlier versions.",
+        "MATCH path = (:Stale)-[:HAS_SERIES|DERIVED_FROM|RESULT_OF]->(input)\n"
+        "WHERE input:Stale OR input:Replaced OR input:Cancelled\n"
         "RETURN path",
     ),
 )

@@ -28,10 +28,11 @@ def lineage_query(trace: Trace) -> str:
     starts = fill(", ".join(map(literal, _starts(trace))), 100, subsequent_indent="  ")
     return (
         f"MATCH (start:KgNode) WHERE start.uid IN [{starts}]\n"
-        "MATCH (start)\n"
+        "MATCH path = (start)\n"
         f"  -[:{LINEAGE_TYPES}*0..]->(n)\n"
+        "WHERE all(r IN relationships(path) WHERE r.indirect IS NULL)\n"
         "WITH DISTINCT n\n"
-        "RETURN n, [(n)-[r]->() | r] AS links"
+        "RETURN n, [(n)-[r]->() WHERE r.indirect IS NULL | r] AS links"
     )
 
 

@@ -35,7 +35,8 @@ class Format(StrEnum):
     csv = "csv"
 
 
-Ref = Annotated[str, typer.Argument(metavar="REF", help="A uid, an mRID, a loaded file or a name.")]
+REF_HELP = "A name, a loaded file, an mRID (the data's own id) or a uid (kg's id)."
+Ref = Annotated[str, typer.Argument(metavar="REF", help=REF_HELP)]
 FormatOption = Annotated[Format, typer.Option("--format", "-f", help="How to print the result.")]
 AsOf = Annotated[
     str | None, typer.Option(metavar="TIME", help="Answer with what was known at this time.")
@@ -62,8 +63,10 @@ def command(
         def guarded(*args: Any, **kwargs: Any) -> None:
             terminal.show_notices()
             try:
-                function(*args, **kwargs)
-                sys.stdout.flush()
+                try:
+                    function(*args, **kwargs)
+                finally:
+                    _finish()
             except KgError as error:
                 _fail(str(error), error.exit_code)
             except KeyboardInterrupt:
@@ -86,6 +89,13 @@ def command(
         return function
 
     return register
+
+
+def _finish() -> None:
+    try:
+        sys.stdout.flush()
+    finally:
+        terminal.release_notices()
 
 
 def _fail(message: str, code: int) -> None:

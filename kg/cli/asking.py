@@ -23,7 +23,10 @@ def find(
     ] = None,
     where: Annotated[
         list[str] | None,
-        typer.Option(metavar="SLOT=VALUE", help="Only objects with this value or link."),
+        typer.Option(
+            metavar="SLOT=VALUE",
+            help="Only objects with this value in a slot (an attribute or a link).",
+        ),
     ] = None,
     limit: Annotated[int, typer.Option(min=0, help="At most this many; 0 is no limit.")] = 50,
     format: FormatOption = Format.table,
@@ -31,6 +34,7 @@ def find(
     """Search for objects by words, class and slot values."""
     from kg.cli import output, views
 
+    terminal.hold_notices()
     conditions = named(where, "SLOT=VALUE")
     with open_base() as base:
         rows = base.find(" ".join(text or ()) or None, class_=class_, where=conditions, limit=limit)
@@ -102,16 +106,20 @@ def stale(
     check: Annotated[
         bool, typer.Option("--check", help="Exit with 1 if anything is stale.")
     ] = False,
+    all: Annotated[
+        bool, typer.Option("--all", help="Show each result, where a long list is summed up.")
+    ] = False,
     as_of: AsOf = None,
     format: FormatOption = Format.table,
 ) -> None:
     """List results whose inputs have changed, in an order to work them out again."""
-    from kg.cli import output, views
-
     with open_base() as base:
+        from kg.cli import output
+        from kg.cli.stale import print_stale
+
         rows = base.stale(as_of=as_of)
     if rows and format is Format.table:
-        views.print_stale(rows)
+        print_stale(rows, each=all)
     else:
         output.emit(rows, format, empty="Nothing is stale.")
     if check and rows:

@@ -1,13 +1,12 @@
 """Commands about values over time."""
 
 import logging
-import sys
 from typing import Annotated, Any
 
 import typer
 
 from kg.cli import terminal
-from kg.cli.app import AsOf, Format, FormatOption, From, To, command, open_base
+from kg.cli.app import REF_HELP, AsOf, Format, FormatOption, From, To, command, open_base
 from kg.errors import TooManyStepsError, UsageError
 
 
@@ -19,20 +18,22 @@ def timelines(
     ] = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """List what is held, with units, periods, gaps and versions."""
-    from kg.cli import output
+    """List what is held, with units, periods, gaps and versions.
 
+    A Timeline is one quantity over time, such as a zone's prices, from all files and jobs.
+    """
+    terminal.hold_notices()
     limit = (50 if format is Format.table else 0) if limit is None else limit
     with open_base() as base:
+        from kg.cli import output, views
+
         rows = base.timelines(" ".join(text or ()) or None, limit=limit)
-    output.emit(rows, format, empty="No Timelines.")
+    output.emit(rows, format, views.timeline, f"No Timelines{' have those words' * bool(text)}.")
 
 
 @command('kg values "Belgium day-ahead prices" --from 2025-10-26 --tz Europe/Brussels')
 def values(
-    refs: Annotated[
-        list[str], typer.Argument(metavar="REF...", help="A uid, an mRID, a loaded file or a name.")
-    ],
+    refs: Annotated[list[str], typer.Argument(metavar="REF...", help=REF_HELP)],
     from_: From = None,
     to: To = None,
     as_of: AsOf = None,
@@ -69,11 +70,15 @@ def values(
     """
     if plot and format is not Format.table:
         raise UsageError("--plot draws in the terminal, so it takes no --format")
+    if plot and wide:
+        raise UsageError("--plot and --wide do not go together; --plot alone draws several REFs")
     window: dict[str, Any] = {"from_": from_, "to": to, "as_of": as_of, "tz": tz}
     shape: dict[str, Any] = {"stated": stated, "versions": versions, "lead": lead, "wide": wide}
     first, *more = refs
     with open_base() as base:
-        from kg.cli import output, views
+        from kg.cli import output
+        from kg.cli import values as shown
+        from kg.series.times import zone_named
 
         try:
             rows = base.values(first, *more, compact=compact, **shape, **window)
@@ -84,19 +89,13 @@ def values(
                 "There are too many steps, so each row is a change of value."
             )
             rows = base.values(first, *more, compact=True, **shape, **window)
-        replaced = base.values(first, *more, replaced=True, **window) if plot else []
+        marks_earlier = plot and not versions and not lead
+        replaced = base.values(first, *more, replaced=True, **window) if marks_earlier else []
     if plot and (rows or replaced):
-        from kg import pictures
-        from kg.series.times import zone_named
-
-        timed = [row for row in rows if row["start"]]
-        size, zone = terminal.width() or 80, zone_named(tz or "UTC")
-        colour = sys.stdout.isatty()
-        print(
-            pictures.plot(timed, replaced, title=rows.title, width=size, zone=zone, colour=colour),
-            end="",
-        )
-    elif rows and format is Format.table and not wide:
-        views.print_values(rows, rows.captions)
-    else:
+        shown.print_plot(rows, replaced, versions, zone_named(tz or "UTC"))
+    elif not rows or format is not Format.table:
         output.emit(rows, format, empty="No values.")
+    elif wide:
+        shown.print_wide(rows)
+    else:
+        shown.print_values(rows, known=versions or bool(lead))

@@ -1,5 +1,6 @@
 """Commands that bring files in and take data out."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,11 +14,22 @@ from kg.cli.app import Format, FormatOption, Yes, Zone, command, confirm, open_b
 
 
 @command("kg demo")
-def demo() -> None:
-    """Load an invented example, and show what kg can tell about it."""
-    from kg.cli.tour import tour
+def demo(
+    copy: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Only write its files and its script to a new folder."),
+    ] = None,
+) -> None:
+    """Run a pipeline on invented files, and show what kg can tell about it."""
+    if copy:
+        from kg import story
 
+        story.copy(copy)
+        terminal.say(f"Wrote inputs/, revenue.py and meter-readings-2.xml to {copy}.")
+        return
     with open_base() as base:
+        from kg.cli.tour import tour
+
         tour(base)
 
 
@@ -57,6 +69,7 @@ def load(
     """
     from kg.cli import output, views
 
+    terminal.hold_notices(logging.ERROR)
     with open_base() as base, _progress_bar() as progress:
         report = base.load(
             *paths,

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -43,7 +43,16 @@ def say(text: str = "") -> None:
 
 
 class _Notices(logging.Handler):
+    held_from: int | None = None
+    held: ClassVar[list[logging.LogRecord]] = []
+
     def emit(self, record: logging.LogRecord) -> None:
+        if self.held_from is not None and record.levelno >= self.held_from:
+            self.held.append(record)
+        else:
+            self.write(record)
+
+    def write(self, record: logging.LogRecord) -> None:
         import typer
 
         message = record.getMessage()
@@ -60,11 +69,25 @@ class _Notices(logging.Handler):
         )
 
 
+_notices = _Notices()
+
+
+def hold_notices(level: int = logging.INFO) -> None:
+    """Keep notices of this level and above for the command's end, where they are not missed."""
+    _notices.held_from = level
+
+
+def release_notices() -> None:
+    _notices.held_from = None
+    while _notices.held:
+        _notices.write(_notices.held.pop(0))
+
+
 @cache
 def show_notices() -> None:
     """Send kg's log to standard error, and the driver's nowhere."""
     log = logging.getLogger("kg")
-    log.addHandler(_Notices())
+    log.addHandler(_notices)
     log.setLevel(logging.INFO)
     logging.getLogger("neo4j").addHandler(logging.NullHandler())
     for stream in (sys.stdout, sys.stderr):

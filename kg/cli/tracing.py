@@ -20,6 +20,9 @@ class Form(StrEnum):
     html = "html"
 
 
+_COLUMNS = ("depth", "uid", "class", "mRID", "name", "caption", "file", "line", "status", "cause")
+_NUMBER_COLUMNS = ("start", "end", "field", "value", "unit", "cell", "corrected", "now")
+
 Depth = Annotated[int | None, typer.Option(min=0, help="At most this many steps.")]
 Limit = Annotated[int, typer.Option(min=0, help="At most this many nodes; 0 is no limit.")]
 FormOption = Annotated[Form, typer.Option("--format", "-f", help="How to print the result.")]
@@ -59,6 +62,15 @@ def impact(
         _print(base.impact(ref, depth=depth, limit=limit, as_of=as_of, **window), format)
 
 
+def _csv_rows(node: Mapping[str, Any], with_numbers: bool) -> list[dict[str, Any]]:
+    """A row for a node, or one for each of its numbers, with that number's own file and line."""
+    row = {column: node[column] for column in _COLUMNS}
+    if not with_numbers:
+        return [row]
+    row |= dict.fromkeys(_NUMBER_COLUMNS)
+    return [row | number for number in node.get("values") or [{}]]
+
+
 def _print(trace: Mapping[str, Any], form: Form) -> None:
     from kg import pictures
     from kg.cli import output, tree, views
@@ -68,19 +80,11 @@ def _print(trace: Mapping[str, Any], form: Form) -> None:
     elif form is Form.json:
         output.print_json(trace)
     elif form is Form.csv:
-        columns = (
-            "depth",
-            "uid",
-            "class",
-            "mRID",
-            "name",
-            "caption",
-            "file",
-            "line",
-            "status",
-            "cause",
+        output.print_csv([row for node in trace["nodes"] for row in _csv_rows(node, "at" in trace)])
+    elif form is Form.table and "at" in trace:
+        output.print_table(
+            [views.number(n, each) for n in trace["nodes"] for each in n.get("values", ())]
         )
-        output.print_csv([{column: node[column] for column in columns} for node in trace["nodes"]])
     elif form is Form.table:
         output.print_table(
             [{"depth": n["depth"], **views.found(n), "status": n["status"]} for n in trace["nodes"]]

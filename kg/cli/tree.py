@@ -1,7 +1,6 @@
 """Lineage and impact as a tree, in which each node stands once."""
 
 import os
-import re
 import sys
 from collections import defaultdict, deque
 from collections.abc import Iterator
@@ -11,17 +10,30 @@ from typing import Any
 import typer
 from rich.cells import cell_len
 
+from kg.answers import wording
+from kg.answers.facts import job_facts, short_time
 from kg.cli import terminal
 from kg.cli.output import Row
+from kg.pictures import numbers
 from kg.store.objects import short_place
 
 _DEEPEST = 10
 """Branches below this level go on as trees of their own, so that text keeps its room."""
 
+_MOST_NUMBERS = 6
 _CONTEXT = ("IN_DOCUMENT", "SENT_BY", "RESULT_OF", "RUN_OF", "FOR_PRODUCT")
-_ORDER = ("IN_DOCUMENT", "SENT_BY", "REFERS_TO", "RESULT_OF", "RUN_OF", "FOR_PRODUCT")
+_ORDER = (
+    "PRODUCED_BY",
+    "IN_DOCUMENT",
+    "SENT_BY",
+    "REFERS_TO",
+    "RESULT_OF",
+    "RUN_OF",
+    "FOR_PRODUCT",
+)
 _DOWNSTREAM = {
     "DERIVED_FROM": "feeds",
+    "PRODUCED_BY": "wrote",
     "RESULT_OF": "produced",
     "USED": "used by",
     "HAS_SERIES": "part of",
@@ -40,7 +52,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "mark": {"fg": "red", "bold": True},
     "": {},
 }
-_TIME = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d)(?::00|(:\d\d))(?:\.\d+)?Z")
 
 Piece = tuple[str, str]
 """Text that is not broken across lines, and its style."""
@@ -147,6 +158,8 @@ class _Forest:
     def _branch(self, edge: Row | None, uid: str) -> _Branch:
         node = self.nodes[uid]
         title = _words(node["caption"], "name")
+        if node["class"] == "Job":
+            title.insert(0, ("the job", ""))
         title = [self._verb(edge), *title, *_role(edge)] if edge else title
         if node["status"]:
             title.append((f"[{node['status']}]", "mark"))
@@ -155,9 +168,29 @@ class _Forest:
         if node["cause"] and not edge:
             notes.append(f"because {node['cause']}")
         title.append((f"({uid[:8]})", "fact"))
-        known = list(_facts(node))
-        facts = [(f"{fact} ·", "fact") for fact in known[:-1]] + [(f, "fact") for f in known[-1:]]
-        return _Branch([title, *filter(None, [facts]), *(_words(note, "note") for note in notes)])
+        if node.get("values") and node["status"] != "stale":  # its numbers say what became of them
+            notes = notes[: len(node["unresolved"]) + any(n["corrected"] for n in node["values"])]
+        facts = _dotted([(fact, "fact") for fact in _facts(node)])
+        paragraphs = [title, *_numbers(node), facts, *(_words(note, "note") for note in notes)]
+        return _Branch([paragraph for paragraph in paragraphs if paragraph])
+
+
+def _dotted(pieces: list[Piece]) -> list[Piece]:
+    pieces = [piece for piece in pieces if piece[0]]
+    return [(f"{text} ·", style) for text, style in pieces[:-1]] + pieces[-1:]
+
+
+def _numbers(node: Row) -> Iterator[list[Piece]]:
+    """In the lineage of one number, those that it rests on; in a window's impact, what it reaches."""
+    shown, rest = numbers.chosen(node.get("values", ()), _MOST_NUMBERS)
+    for number in shown:
+        stated = (f"= {numbers.stated(number, shown)}", "name")
+        yield _dotted([stated, (numbers.when(number), ""), (numbers.place(number), "")])
+        if correction := numbers.correction(number):
+            yield [(f"  {correction}", "mark")]
+    yield _words(rest or "")
+    for line in wording.intervals(node.get("intervals", ()), _MOST_NUMBERS):
+        yield [(line, "")]
 
 
 def _rank(edge: Row) -> int:
@@ -170,13 +203,16 @@ def _role(edge: Row) -> list[Piece]:
 
 
 def _facts(node: Row) -> Iterator[str]:
-    details = {label: _TIME.sub(r"\1 \2\3Z", text) for label, text in node["details"].items()}
+    details = {label: short_time(text) for label, text in node["details"].items()}
     if (mrid := str(node["mRID"] or "")) and mrid not in node["caption"].split():
         yield mrid if len(mrid) > 4 else f"id {mrid}"
     for label in ("revision", "created", "approved", "status"):
         if label in details:
             yield "not approved" if details[label] == "no" else f"{label} {details[label]}"
-    if node["family"] == "series" and "from" in details:
+    if node["family"] == "series" and "from" in details and not node.get("values"):
         yield f"from {details['from']}"
-    if node["line"]:
+    if node["class"] == "Job" and "known" in details:
+        yield details["known"]
+    if node["line"] and not any(number["line"] for number in node.get("values", ())):
         yield short_place(node["file"], node["line"])
+    yield from (f"{label} {text}" for label, text in job_facts(details).items())

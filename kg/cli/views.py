@@ -1,18 +1,23 @@
 """What the table form of each answer shows. JSON and CSV always have everything."""
 
-from collections.abc import Mapping, Sequence
-from datetime import timedelta
+import re
+from collections.abc import Sequence
+from datetime import datetime
 from itertools import groupby
 from typing import Any
 
 from kg import codes
-from kg.answers.facts import in_words
-from kg.cli import output, terminal
-from kg.cli.output import Row, cell, moment
+from kg.answers.facts import in_words, job_facts, short_time
+from kg.answers.wording import end_after, interval, moment
+from kg.cli import output
+from kg.cli.output import Row
+from kg.cli.tables import print_text, shown
 from kg.model import ExternalObject
 from kg.model.schema import CLASSES
 from kg.store.objects import short_place
 
+_NO_LENGTH = re.compile(r"(?<![\d.])0+(\.0+)?[YMDHS]|T(?=(0+(\.0+)?[HMS])+\b)")
+"""The parts that some publishers spell out, as in P0Y0M0DT0H15M0.000S."""
 _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
 
@@ -22,108 +27,104 @@ def count(number: int, noun: str) -> str:
 
 
 def found(row: Row) -> Row:
-    return {"uid": row["uid"], "class": row["class"], "name": _titled(row)}
+    name = titled(row)
+    if row.get("start"):
+        name += f" · {_outline(row)}"
+    return {"uid": row["uid"], "class": row["class"], "name": name}
 
 
-def _titled(row: Row) -> str:
+def _outline(row: Row) -> str:
+    return " · ".join(filter(None, (row["unit"], interval(row["start"], row["end"]))))
+
+
+def titled(row: Row) -> str:
     """An object's name, with the id or the file that tells it from its namesakes."""
     if row["mRID"] and row["name"] and row["mRID"] != row["name"]:
         return f"{row['caption']} ({row['mRID']})"
-    if row["line"] and not row["name"]:
+    if row["line"] and (not row["name"] or row["class"] == "Job"):
         return f"{row['caption']} ({short_place(row['file'], row['line'])})"
     return str(row["caption"])
 
 
+def timeline(row: Row) -> Row:
+    return {
+        "name": f"{row['name']} ({row['uid'][:8]})",
+        "unit": row["unit"],
+        "step": row["resolution"] and _NO_LENGTH.sub("", row["resolution"]),
+        **{key: row[key] for key in ("start", "end", "gaps", "versions")},
+    }
+
+
+def number(node: Row, row: Row) -> Row:
+    """One of the numbers in the lineage of one number."""
+    now = "none" if row["corrected"] and row["now"] is None else row["now"]
+    return {
+        "name": node["caption"],
+        **{key: row[key] for key in ("start", "field", "value", "unit")},
+        "now": now if row["corrected"] else None,
+        "where": short_place(row["file"], row["cell"] or row["line"]) or node["details"].get("job"),
+    }
+
+
 def version(row: Row) -> Row:
-    what = (
-        [
-            _change(slot, row["old"].get(slot), row["new"].get(slot))
-            for slot in {**row["old"], **row["new"]}
-        ]
-        if "old" in row
-        else []
-    )
-    if row["change"] == "new":
-        what = []
+    old, new, details = row.get("old", {}), row.get("new", {}), row["details"]
+    slots = [] if row["change"] == "new" else [slot for slot in old | new if slot != "Period"]
+    notes = [f"{slot}: {_slot(old.get(slot))} → {_slot(new.get(slot))}" for slot in slots]
+    if row.get("intervals") and row["change"] != "cancelled":
+        notes.insert(0, count(row["intervals"], "interval"))
+    elif "Period" in old | new and row["change"] == "changed":
+        notes.insert(0, "its Period")
+    if row.get("knownAt") and moment(row["knownAt"]) != moment(row["at"]):
+        notes.append(f"known from {moment(row['knownAt'])}")
+    if row["class"] == "Job":
+        notes += (f"{key} {fact}" for key, fact in job_facts(details).items())
+    where = short_place(row["file"], row["line"]) or "edit"
+    if "official" in row or "job" in details:
+        where = row["caption"] if "official" in row else f"job {details['job']!r}"
     return {
         "at": moment(row["at"]),
         "change": row["change"],
         "rev": row.get("revisionNumber"),
-        "uid": None if "old" in row else row["uid"][:8],
-        "where": row["caption"]
-        if "official" in row
-        else short_place(row["file"], row["line"]) or "edit",
-        "note": "; ".join(filter(None, [*what, row.get("note")])),
+        "uid": (row["version"] or "" if "old" in row else row["uid"])[:8],
+        "where": where,
+        "note": "; ".join(filter(None, [*notes, row.get("note")])),
     }
 
 
-def _change(slot: str, old: Any, new: Any) -> str:
-    return f"{slot}: {cell(old) or 'none'} → {cell(new) or 'none'}"
+def _slot(value: Any) -> str:
+    return shown(value) or "none"
 
 
 def print_diff(rows: Sequence[Row]) -> None:
     for (series, timed), group in groupby(rows, lambda row: (row["series"], bool(row["start"]))):
         kind = "Values" if timed else "Attributes"
-        terminal.say(terminal.printable(f"{kind} of {series}" if series else kind))
-        output.print_table([{**row, "series": None} for row in group])
+        print_text(f"{kind} of {series}" if series else kind)
+        output.print_table(
+            [{**row, "series": None, "end": end_after(row["start"], row["end"])} for row in group]
+        )
         print()
 
 
-def print_values(rows: Sequence[Row], names: Mapping[str, str]) -> None:
-    """Sources are footnotes, so that a row fits a line."""
-    sources = {
-        uid: number
-        for number, uid in enumerate(dict.fromkeys(row["series"] for row in rows), start=1)
-    }
-    output.print_table(
-        [
-            {
-                "start": moment(row["start"]),
-                "end": _end(row),
-                "field": row["field"],
-                "value": row["value"],
-                "unit": row["unit"],
-                "from": f"[{sources[row['series']]}]",
-            }
-            for row in rows
-        ]
-    )
-    print()
-    origins = {row["series"]: row for row in rows}
-    output.print_pairs(
-        [
-            (
-                f"[{sources[uid]}]",
-                f"{names.get(uid, 'Series')} ({uid[:8]}) in "
-                f"{short_place(row['file']) or 'an edit'}",
-            )
-            for uid, row in origins.items()
-        ]
-    )
-
-
-def _end(row: Row) -> str:
-    short = row["start"] and row["end"] - row["start"] < timedelta(hours=23)
-    return moment(row["end"])[11:] if short else moment(row["end"])
-
-
-def print_object(shown: Row) -> None:
-    cls = CLASSES.get(shown["class"], ExternalObject)
-    terminal.say(terminal.printable(shown["caption"]))
-    place = f"{shown['file']}:{shown['line']}" if shown["line"] else shown["file"]
+def print_object(about: Row) -> None:
+    cls = CLASSES.get(about["class"], ExternalObject)
+    print_text(about["caption"])
+    place = f"{about['file']}:{about['line']}" if about["line"] else about["file"]
     pairs = [
-        ("class", shown["class"]),
-        ("uid", shown["uid"]),
+        ("class", about["class"]),
+        ("uid", about["uid"]),
         *([("file", place)] if place else []),
+        *([("period", interval(about["start"], about["end"]))] if about["start"] else []),
+        *([("unit", about["unit"])] if about["unit"] else []),
     ]
-    for slot, value in shown["attributes"].items():
+    for slot, value in about["attributes"].items():
         cut = isinstance(value, list) and len(value) > _SHOWN_ITEMS
         text = in_words(cls, slot, value[:_SHOWN_ITEMS] if cut else value)
+        text = short_time(text) if isinstance(value, datetime) else text
         pairs.append((slot, f"{text}, … ({len(value):,} in all)" if cut else text))
     output.print_pairs(pairs, indent="  ")
     pairs = []
-    for slot, total in shown["linkCounts"].items():
-        links = [link for link in shown["links"] if link["slot"] == slot][:_SHOWN_LINKS]
+    for slot, total in about["linkCounts"].items():
+        links = [link for link in about["links"] if link["slot"] == slot][:_SHOWN_LINKS]
         pairs += [(slot if index == 0 else "", _link(link)) for index, link in enumerate(links)]
         if total > len(links):
             pairs.append(("", f"… and {total - len(links):,} more"))
@@ -141,13 +142,6 @@ def _link(link: Row) -> str:
         filter(None, (role, status, link.get("reason"), link.get("inferredBy") and "inferred"))
     )
     return f"{link['uid'][:8]}  {link['caption']}" + (f" ({notes})" if notes else "")
-
-
-def print_stale(rows: Sequence[Row]) -> None:
-    for row in rows:
-        terminal.say(terminal.printable(_titled(row)))
-        steps = [("via", _titled(link)) for link in row["chain"][1:-1]]
-        output.print_pairs([*steps, ("because", row["cause"])], indent="  ")
 
 
 def print_report(report: Row, dry_run: bool = False) -> None:
@@ -171,6 +165,5 @@ def print_report(report: Row, dry_run: bool = False) -> None:
             f"{count(report['changed'], 'object')}; `kg history` keeps the old values."
         )
     if report["withdrawn"]:
-        print(
-            f"{'Would withdraw' if dry_run else 'Withdrew'} statements on {count(report['withdrawn'], 'object')}."
-        )
+        verb = "Would withdraw" if dry_run else "Withdrew"
+        print(f"{verb} statements on {count(report['withdrawn'], 'object')}.")

@@ -17,6 +17,7 @@ Line = list[Cell]
 
 PLAIN, BOLD, DIM, RED = "", "1", "2", "31"
 CURVE_STYLES = ("36", "33", "35", "32", "34")
+CURVE = "⠒⠒"
 BLANK: Cell = (" ", PLAIN)
 EARLIER: Cell = ("×", RED)
 CHANGED: Cell = ("^", RED)
@@ -86,8 +87,8 @@ def _heading(chart: Chart) -> str:
 
 def _body(chart: Chart, span: Span, gutter: int, zone: tzinfo) -> list[Line]:
     grid = [[BLANK] * span.width for _ in chart.axis.labels]
-    _draw_earlier(grid, chart, span)
     keys = _draw_curves(grid, chart, span)
+    _draw_earlier(grid, chart, span)
     holes = gaps(chart.steps)
     if chart.earlier:
         keys.append((EARLIER, counted(len(chart.earlier), "earlier value")))
@@ -99,8 +100,9 @@ def _body(chart: Chart, span: Span, gutter: int, zone: tzinfo) -> list[Line]:
         [(label.rjust(gutter - 1), PLAIN), (" ┤" if label else " │", DIM), *cells]
         for label, cells in zip(chart.axis.labels, grid, strict=True)
     ]
-    if holes or chart.earlier:
-        lines.append([(" " * gutter + "│", DIM), *_strip(holes, chart.earlier, span)])
+    lines += ([(" " * gutter + "│", DIM), *strip] for strip in _strips(holes, chart.earlier, span))
+    drawn = {cell for line in lines for cell in line}
+    keys = [(sign, meaning) for sign, meaning in keys if sign in drawn or sign[0] == CURVE]
     return [*lines, rule, times, *_legend(keys, gutter + 1, span.width)]
 
 
@@ -110,10 +112,16 @@ def _dot(value: float, axis: ValueAxis) -> int:
 
 
 def _draw_earlier(grid: list[Line], chart: Chart, span: Span) -> None:
+    """Beside the curve. A value too close for that goes on it, at intervals that leave it legible."""
+    on_curve: set[int] = set()
     for start, end, value, _ in chart.earlier:
-        row = grid[-1 - _dot(value, chart.axis) // 4]
-        for column in span.columns(start, end):
-            row[column] = EARLIER
+        row, columns = grid[-1 - _dot(value, chart.axis) // 4], span.columns(start, end)
+        free = [column for column in columns if row[column] in (BLANK, EARLIER)]
+        for column in free or columns:
+            is_crowded = on_curve.intersection(range(column - 2, column + 3))
+            if free or not (is_crowded or row[column][0].isdigit()):
+                row[column] = EARLIER
+                on_curve.update([] if free else [column])
 
 
 def _draw_curves(grid: list[Line], chart: Chart, span: Span) -> list[tuple[Cell, str]]:
@@ -134,26 +142,29 @@ def _draw_curves(grid: list[Line], chart: Chart, span: Span) -> list[tuple[Cell,
         styles.update(dict.fromkeys(cells, style))
         if named:  # a number on the curve tells it apart where there is no colour
             tag = str(number + 1), style
-            tags[cells[len(cells) * (number + 1) // (len(curves) + 1)]] = tag
+            middle = len(cells) * (number + 1) // (len(curves) + 1)
+            free = (cell for cell in cells[middle:] + cells[:middle] if cell not in tags)
+            tags[next(free, cells[middle])] = tag
             keys.append((tag, name))
     drawn = canvas.plot(linesep="\n").split("\n")
     for (row, column), style in styles.items():
         grid[row][column] = tags.get((row, column), (drawn[row][column], style))
     if curves and not named:
         keys.append(
-            (("⠒⠒", CURVE_STYLES[0]), "in force" + f", {len(curves):,} series" * (len(curves) > 1))
+            ((CURVE, CURVE_STYLES[0]), "in force" + f", {len(curves):,} series" * (len(curves) > 1))
         )
     return keys
 
 
-def _strip(holes: list[tuple[float, float]], earlier: list[Step], span: Span) -> Line:
-    """Marks under the curve, for gaps and corrections too small to see in it."""
-    strip = [BLANK] * span.width
-    for mark, intervals in ((GAP, holes), (CHANGED, earlier)):
-        for interval in intervals:
-            for column in span.columns(interval[0], interval[1]):
-                strip[column] = mark
-    return strip
+def _strips(holes: list[tuple[float, float]], earlier: list[Step], span: Span) -> list[Line]:
+    """Marks under the curve, for gaps and corrections too small to see in it. Neither hides the other."""
+    marked = [
+        {column: mark for each in intervals for column in span.columns(each[0], each[1])}
+        for mark, intervals in ((GAP, holes), (CHANGED, earlier))
+    ]
+    if marked[0].keys().isdisjoint(marked[1]):
+        marked = [marked[0] | marked[1]]
+    return [[own.get(column, BLANK) for column in range(span.width)] for own in marked if own]
 
 
 def _time_axis(span: Span, gutter: int, zone: tzinfo) -> tuple[Line, Line]:

@@ -5,7 +5,7 @@ import re
 
 from kg.pictures.colours import FAMILY_COLOURS, INK, LINE, STATUS_COLOURS, tint
 from kg.pictures.text import visible, wrap
-from kg.pictures.trace import ARROWS, Node, Trace, caveats, edge_label, heading, marks, names
+from kg.pictures.trace import ARROWS, Node, Trace, caveats, edge_label, heading, marks, names, notes
 
 log = logging.getLogger("kg")
 
@@ -100,7 +100,8 @@ def _dot_text(lines: list[str]) -> str:
 
 def _label(node: Node) -> list[str]:
     status = [", ".join(marks(node)).upper()] if marks(node) else []
-    return [visible(node["class"]), *wrap(node["caption"], NODE_EMS), *status]
+    said = (line for note in notes(node) for line in wrap(note.text, NOTE_EMS / 2))
+    return [visible(node["class"]), *wrap(node["caption"], NODE_EMS), *said, *status]
 
 
 def _about(trace: Trace) -> list[str]:

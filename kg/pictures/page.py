@@ -6,12 +6,15 @@ from collections import Counter, defaultdict
 from importlib.resources import files
 from string import Template
 
+from kg.answers import wording
+from kg.pictures import numbers
 from kg.pictures.colours import FAMILY_COLOURS, STATUS_COLOURS, tint
 from kg.pictures.markup import Markup, join, tag
 from kg.pictures.svg import draw
 from kg.pictures.text import counted
 from kg.pictures.trace import ARROWS, Edge, Node, Trace, caveats, heading, marks, names
 
+_MOST_ROWS = 3000
 MEANINGS = {
     "replaced": "A later version took its place",
     "cancelled": "Cancelled or withdrawn",
@@ -31,6 +34,7 @@ def html(trace: Trace) -> str:
         summary=_summary(trace),
         graph=draw(trace),
         legend=_legend(trace),
+        corrected=_corrected(trace),
         flagged=_flagged(trace),
         details=_details(trace),
     )
@@ -101,6 +105,40 @@ def _flagged(trace: Trace) -> Markup:
     return join([tag("h2", "Marked objects"), tag("ul", *items)] if items else [])
 
 
+def _corrected(trace: Trace) -> Markup:
+    """In the lineage of one number, whether all that it rests on still holds."""
+    if not trace.get("at"):
+        return join([])
+    name, items = names(trace), []
+    for node in trace["nodes"]:
+        changed = [number for number in node.get("values", ()) if number["corrected"]]
+        if changed:
+            first = tag("small", numbers.correction(changed[0]), class_="corrected")
+            more = tag("small", f"and {len(changed) - 1:,} more") if changed[1:] else None
+            items.append(tag("li", _mention(node, name), first, more))
+    none = tag("p", "None of the numbers in this picture.")
+    return join([tag("h2", "Corrected since"), tag("ul", *items) if items else none])
+
+
+def _values(node: Node) -> Markup | None:
+    shown, rest = numbers.chosen(node.get("values", ()), _MOST_ROWS)
+    fields = list({number["field"]: number for number in shown}.values())
+    rows = [
+        tag(
+            "tr",
+            tag("td", numbers.when(number), tag("small", numbers.place(number))),
+            tag(
+                "td",
+                tag("b", numbers.stated(number, fields)),
+                tag("small", numbers.correction(number), class_="corrected"),
+            ),
+        )
+        for number in shown
+    ]
+    head = tag("tr", tag("th", "Interval and source"), tag("th", "Value"))
+    return join([tag("table", head, *rows), rest and tag("p", rest)]) if rows else None
+
+
 def _mention(node: Node, name: dict[str, str]) -> Markup:
     """A node's caption, as a link if the node is in the picture."""
     if node["uid"] not in name:
@@ -127,6 +165,7 @@ def _details(trace: Trace) -> Markup:
             tag("p", _number(name[uid]), " ", node["class"], class_="kind"),
             tag("h3", node["caption"]),
             tag("p", _pill(node["status"]), " ", node["cause"]) if node["status"] else None,
+            _values(node),
             _facts(node),
             _list("Replaced by", [tag("li", _mention(new, name)) for new in node["replacedBy"]]),
             _list("Depends on", sources[uid]),
@@ -150,6 +189,8 @@ def _facts(node: Node) -> Markup:
         *node["details"].items(),
         ("file", node["file"]),
         ("line", node["line"]),
+        ("SHA-256", node.get("sha256")),
+        *(("reached", text) for text in wording.intervals(node.get("intervals", ()), _MOST_ROWS)),
         ("inferred by", node["inferredBy"]),
         ("uid", node["uid"]),
     ]

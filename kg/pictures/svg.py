@@ -8,11 +8,12 @@ from typing import NamedTuple
 from kg.pictures.layout import Layout, Link, Point, Route, Size, arrange
 from kg.pictures.markup import Markup, tag
 from kg.pictures.text import abridge, ems
-from kg.pictures.trace import Node, Trace, edge_label, heading, marks, names
+from kg.pictures.trace import Node, Note, Trace, edge_label, heading, marks, names, notes
 
 WIDTH, PADDING, HEAD, NECK = 224, 12, 25, 10
 FONT, LEADING = 13, 17
 SMALL_FONT, SMALL_LEADING = 11, 13
+NOTE_FONT, NOTE_LEADING = 11, 15
 
 
 class Arrow(NamedTuple):
@@ -67,13 +68,20 @@ def _caption(node: Node) -> list[str]:
     return abridge(node["caption"], (WIDTH - 2 * PADDING) / FONT, 3)
 
 
+def _notes(node: Node) -> list[Note]:
+    """One for each line."""
+    room = (WIDTH - 2 * PADDING) / NOTE_FONT
+    return [Note(line, note.style) for note in notes(node) for line in abridge(note.text, room, 2)]
+
+
 def _box_size(node: Node) -> Size:
-    return WIDTH, HEAD + LEADING * len(_caption(node)) + PADDING
+    return WIDTH, HEAD + LEADING * len(_caption(node)) + NOTE_LEADING * len(_notes(node)) + PADDING
 
 
 def _box(node: Node, centre: Point, name: str, is_root: bool) -> Markup:
     width, height = _box_size(node)
     kind = abridge(node["class"], (width - 2 * PADDING - 20) / SMALL_FONT, 1)[0]
+    top = HEAD + LEADING * len(_caption(node)) + NOTE_FONT
     return tag(
         "g",
         tag("title", node["caption"]),
@@ -84,6 +92,10 @@ def _box(node: Node, centre: Point, name: str, is_root: bool) -> Markup:
         *(
             tag("text", line, class_="caption", x=PADDING, y=HEAD + FONT + LEADING * row)
             for row, line in enumerate(_caption(node))
+        ),
+        *(
+            tag("text", text, class_=f"note {style}".strip(), x=PADDING, y=top + NOTE_LEADING * row)
+            for row, (text, style) in enumerate(_notes(node))
         ),
         _badge(node["status"], height) if node["status"] else None,
         class_=" ".join(["node", node["family"], *marks(node), *["root"] * is_root]),

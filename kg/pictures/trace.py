@@ -2,13 +2,25 @@
 
 from collections.abc import Mapping
 from datetime import UTC
-from typing import Any
+from typing import Any, NamedTuple
+
+from kg.answers import wording
+from kg.answers.facts import job_facts, short_time
+from kg.pictures import numbers
+from kg.store.objects import short_place
 
 Trace = Mapping[str, Any]
 Node = Mapping[str, Any]
 Edge = Mapping[str, Any]
 
 ARROWS = "An arrow points to what an object depends on."
+_MOST_NUMBERS = 3
+_DATES = ("created", "approved", "from", "known")
+
+
+class Note(NamedTuple):
+    text: str
+    style: str = ""
 
 
 def names(trace: Trace) -> dict[str, str]:
@@ -19,7 +31,10 @@ def names(trace: Trace) -> dict[str, str]:
 def heading(trace: Trace) -> str:
     """Such as `Lineage of Day-ahead prices`."""
     captions = {node["uid"]: node["caption"] for node in trace["nodes"]}
-    return f"{trace['direction'].capitalize()} of {captions.get(trace['root'], trace['root'])}"
+    text = f"{trace['direction'].capitalize()} of {captions.get(trace['root'], trace['root'])}"
+    if window := trace.get("window"):
+        return f"{text}, {wording.interval(window['start'], window['end'])}"
+    return f"{text} at {wording.moment(trace['at'])}" if trace.get("at") else text
 
 
 def caveats(trace: Trace) -> list[str]:
@@ -35,6 +50,28 @@ def caveats(trace: Trace) -> list[str]:
 def marks(node: Node) -> list[str]:
     """The words that set a node apart, for those who see no colour."""
     return [mark for mark in (node["status"], node["inferredBy"] and "inferred") if mark]
+
+
+def notes(node: Node) -> list[Note]:
+    """What a box says under its caption: its numbers or its date, and a job's code."""
+    found, details = [], node["details"]
+    shown, rest = numbers.chosen(node.get("values", ()), _MOST_NUMBERS)
+    for number in shown:
+        found += [
+            Note(numbers.stated(number, shown), "value"),
+            Note(numbers.when(number)),
+            Note(numbers.place(number)),
+            Note(numbers.correction(number), "corrected"),
+        ]
+    found.append(Note(rest or ""))
+    found += map(Note, wording.intervals(node.get("intervals", ()), _MOST_NUMBERS))
+    date = next((label for label in _DATES if label in details), None)
+    if date and not shown and not node.get("intervals"):
+        found.append(Note(f"{date} {short_time(details[date])}"))
+    if node["class"] == "Job":
+        found.append(Note(short_place(node["file"], node["line"])))
+        found += (Note(f"{label} {text}") for label, text in job_facts(details).items())
+    return [note for note in found if note.text]
 
 
 def edge_label(edge: Edge) -> str:

@@ -124,8 +124,7 @@ class _Load:
             if format := format_of(file):
                 source.sha256  # noqa: B018 - a file that cannot be read should fail here
                 return _Input(file, format)
-            self.tally.report["skipped"] += 1
-            log.info("%s: skipped, as it is in no format that kg reads", source.path)
+            self.tally.skip(source.path)
         return None
 
     def _read(self, inputs: list[_Input]) -> None:

@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from pathlib import PurePath
 from typing import TypedDict
 
 from kg.errors import InputError, located
@@ -13,7 +14,10 @@ from kg.store.files import File
 log = logging.getLogger("kg")
 
 _SHOWN_OF_A_KIND = 3
-_PARTICULARS = re.compile(r""".*(?=\(see `kg history`)|'[^']*'|"[^"]*"|\S*\d\S*|(?<=: ).*""")
+# What differs between warnings of one kind: details, quotations, numbers and the names of slots.
+_PARTICULARS = re.compile(
+    r""".*(?=\(see `kg history`)|: .*| `kg query .*|'[^']*'|"[^"]*"|\S*(\d|\w\.\w|[a-z][A-Z])\S*"""
+)
 
 
 class Refusal(TypedDict):
@@ -56,6 +60,7 @@ class Tally:
         self.declaring: list[str] = []
         """The uids of the files that declared objects."""
         self._shown: dict[str, list[str]] = defaultdict(list)
+        self._skipped = Counter[str]()
         self._more: dict[str, list[str]] = defaultdict(list)
 
     def count(self, outcome: File | InputError) -> None:
@@ -94,7 +99,17 @@ class Tally:
             self._more[kind].append(file)
             log.debug("%s", located(message, place, file))
 
+    def skip(self, file: str) -> None:
+        self.report["skipped"] += 1
+        level = logging.INFO if self.report["skipped"] <= _SHOWN_OF_A_KIND else logging.DEBUG
+        log.log(level, "%s: skipped, as it is in no format that kg reads", file)
+        if level == logging.DEBUG:
+            self._skipped[PurePath(file).suffix.lower() or "no extension"] += 1
+
     def tell(self) -> None:
+        if self._skipped:
+            kinds = ", ".join(f"{count:,} {kind}" for kind, count in self._skipped.most_common(8))
+            log.info("and %s more skipped: %s", f"{self._skipped.total():,}", kinds)
         for kind, messages in self._shown.items():
             for message in messages:
                 log.warning("%s", message)

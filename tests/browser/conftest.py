@@ -1,6 +1,6 @@
 import pytest
 
-from kg import KnowledgeBase
+from kg import KnowledgeBase, story
 
 
 @pytest.fixture(scope="module")
@@ -8,5 +8,5 @@ def demo(local_server):
     """The demo on the local server, which is the one that has a Browser."""
     with KnowledgeBase(home=local_server.home) as base:
         base.unload(all=True)
-        base.demo()
+        story.play(base)
         yield base

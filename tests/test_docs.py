@@ -4,16 +4,31 @@ With KG_REWRITE_DOCS=1, these tests bring the pages up to date instead.
 """
 
 import os
+import io
+import itertools
 import re
+import runpy
+import sys
+from contextlib import redirect_stdout
+from textwrap import indent
 import shlex
 from pathlib import Path
 
 import pytest
 from reference_pages import PAGES, commands, help_of
 
+from kg import KnowledgeBase, story
+
 ROOT = Path(__file__).parent.parent
 MARK = "<!-- generated from here on -->\n"
-EXAMPLES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "time", "inference"))]
+EXAMPLES = {
+    "README.md": story.play,
+    "docs/tutorial.md": lambda kb: None,
+    "docs/jobs.md": lambda kb: None,
+    "docs/time.md": KnowledgeBase.demo,
+    "docs/inference.md": KnowledgeBase.demo,
+}
+"""Each page, and what it takes to be loaded."""
 
 
 def check(path, current):
@@ -38,26 +53,43 @@ def test_every_help_has_an_example():
 
 
 @pytest.mark.parametrize("page", EXAMPLES)
-def test_commands_print_what_the_page_shows(kb, run, page, tmp_path, monkeypatch):
+def test_commands_print_what_the_page_shows(kb, neo4j, run, page, tmp_path, monkeypatch):
     def output(line):
-        result = run(*shlex.split(line.partition(" > ")[0])[1:], env={"COLUMNS": "80"})
-        return result.output
+        program, *arguments = shlex.split(line.partition(" > ")[0])
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+            return "done"
+        if program == "kg":
+            return run(*arguments, env={"COLUMNS": "80"}).output
+        monkeypatch.setattr(sys, "argv", arguments)
+        with redirect_stdout(io.StringIO()) as printed:
+            runpy.run_path(arguments[0], run_name="__main__")
+        return printed.getvalue()
 
     def replayed(block):
-        lines = re.findall(r"^\$ (.*)", block[2], re.M)
-        if block[1] == "sh":
-            assert all(map(output, re.findall(r"^kg .*", block[2], re.M)))
-            return block[0]
-        return (
-            "```console\n"
-            + "\n".join(f"$ {line}\n{output(line).rstrip()}\n" for line in lines)
-            + "```"
-        )
+        if block[1] == "python" and page == "docs/jobs.md":
+            exec(compile(block[2], "pipeline.py", "exec"), names)
+        elif block[1] == "python" and page in ("README.md", "docs/tutorial.md"):
+            assert indent(block[2], "    ") in story.SCRIPT.read_text(encoding="utf-8")
+        elif block[1] == "sh":
+            assert all(map(output, re.findall(r"^(?:kg|cd) .*", block[2], re.M)))
+        elif block[1] == "console":
+            lines = re.findall(r"^\$ (.*)", block[2], re.M)
+            shown = (f"$ {line}\n{output(line).rstrip()}\n" for line in lines)
+            return "```console\n" + "\n".join(shown) + "```"
+        return block[0]
 
+    # A job's uid is random, and its commit is that of whoever runs the tests.
+    monkeypatch.setattr("kg.store.jobs.uuid4", itertools.count().__next__)
+    monkeypatch.setattr("kg.jobs.code._commit", lambda *given: {})
+    for name, value in neo4j.items():
+        monkeypatch.setenv(name, value)
     monkeypatch.chdir(tmp_path)
-    kb.demo()
-    text = (ROOT / page).read_text(encoding="utf-8")
-    check(ROOT / page, re.sub(r"```(console|sh)\n(.*?)```", replayed, text, flags=re.S))
+    EXAMPLES[page](kb)
+    text, names = (ROOT / page).read_text(encoding="utf-8"), {}
+    check(ROOT / page, re.sub(r"```(console|sh|python)\n(.*?)```", replayed, text, flags=re.S))
+    if "kb" in names:
+        names["kb"].close()
 
 
 def test_the_python_yaml_and_cypher_examples_run(kb, neo4j, write, monkeypatch):

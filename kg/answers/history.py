@@ -172,12 +172,19 @@ def _of_planned_market(tx: Transaction, uid: str) -> list[Entry]:
 
 def _of_file(tx: Transaction, subject: Subject) -> list[Entry]:
     objects, entries, paths = facts.described(tx, subject.uids), [], set()
-    for row in tx.each(
-        "MATCH (file:KgNode {uid: row}) RETURN row, file.loadedAt AS at", subject.uids
-    ):
+    query = """
+        MATCH (file:KgNode {uid: row})
+        RETURN row, file.loadedAt AS at,
+          COLLECT { MATCH (file)<-[:PRODUCED_BY]-(s)
+                    RETURN DISTINCT s.caption AS name ORDER BY name } AS wrote
+        """
+    for row in tx.each(query, subject.uids):
         found = objects[row["row"]]
         is_again = found["file"] in paths and not subject.is_a(model.Job)
         entries.append(_entry(found, at=row["at"], change="changed" if is_again else "new"))
+        if wrote := row["wrote"]:
+            more = f" and {len(wrote) - 3:,} more" if wrote[3:] else ""
+            entries[-1]["note"] = f"wrote {', '.join(wrote[:3])}{more}"
         paths.add(found["file"])
     return entries
 

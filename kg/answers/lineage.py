@@ -149,7 +149,7 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
         root=names[root],
         direction="lineage" if upstream else "impact",
         asOf=None if as_of == NOW else moment(as_of),
-        nodes=sorted(nodes, key=lambda n: (n["depth"], n["file"] or "", n["line"] or 0, n["uid"])),
+        nodes=sorted(nodes, key=_place),
         edges=sorted(
             (_edge(step, upstream) for step in steps),
             key=lambda e: (e["from"], e["to"], e["type"], e["role"] or "", e["inferredBy"] or ""),
@@ -161,6 +161,12 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
     elif window != ALL_TIME:
         (answer["window"],) = intervals([window], zone)
     return answer
+
+
+def _place(node: TraceNode) -> tuple[int, str, int, str, str]:
+    """What jobs wrote has no file, and goes by its time."""
+    start = node["details"].get("from", "") if "job" in node["details"] else ""
+    return node["depth"], node["file"] or "", node["line"] or 0, start, node["uid"]
 
 
 def _root(walk: Walk, subject: Subject) -> str:

@@ -5,6 +5,8 @@ from collections import Counter
 from kg import model
 from kg.answers.search import Found, with_outlines
 from kg.model.base import MARKS
+from kg.model.internal import ObjectVersion
+from kg.series.spans import moment_or_none
 from kg.model.schema import CLASSES, Class, slot_for
 from kg.readers.records import Properties
 from kg.store.connection import Transaction
@@ -92,6 +94,9 @@ def show(tx: Transaction, subject: Subject) -> Shown:
             )
         counts[slot] += group["count"]
     attributes = stated_attributes(subject.cls, properties)
+    if subject.is_a(ObjectVersion):
+        times = {"writtenAt": properties["at"], "knownAt": moment_or_none(properties["knownFrom"])}
+        attributes |= {slot: time for slot, time in times.items() if time}
     return Shown(**found, attributes=attributes, links=links, linkCounts=dict(counts))
 
 

@@ -69,6 +69,11 @@ def _uid(tx: Transaction, ref: str, labels: list[str]) -> str:
         found = [o for eic in codes.areas_called(ref) for o in lookup.named(tx, eic, labels)]
         if not found and "Domain" in labels and codes.areas_called(ref):
             raise NotFoundError(f"nothing that is loaded is in the area {ref}")
+        if not found and labels == ["Domain"] and not lookup.named(tx, ref):
+            raise NotFoundError(
+                f"no area is called {ref!r}; give its EIC code, its name or a short code such as "
+                "DE_LU. `kg find --class Domain` lists those that are loaded"
+            )
         if not found and lookup.named(tx, ref):
             held = tx.lists(_HELD, subject_of(tx, ref).current, labels=labels)
             found = list(map(as_object, held))

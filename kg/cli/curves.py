@@ -94,7 +94,8 @@ def values(
     if plot and (rows or replaced):
         shown.print_plot(rows, replaced, versions, zone_named(tz or "UTC"))
     elif not rows or format is not Format.table:
-        output.emit(rows, format, empty="No values.")
+        why = f" None was known {lead} before its interval; --versions says when." if lead else ""
+        output.emit(rows, format, empty=f"No values.{why}")
     elif wide:
         shown.print_wide(rows)
     else:

@@ -8,7 +8,7 @@ from kg.cli import terminal
 from kg.cli.app import Format, FormatOption, Ref, Zone, command, open_base, pairs
 
 Slot = Annotated[
-    str, typer.Argument(metavar="SLOT", help="An association of the first, such as DerivedFrom.")
+    str, typer.Argument(metavar="SLOT", help="The kind of link, such as DerivedFrom or SameAs.")
 ]
 
 
@@ -22,7 +22,11 @@ def add(
     tz: Zone = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """Add an object, or change the one with that mRID. A missing mRID becomes a UUID."""
+    """Add an object, or change the one with that mRID.
+
+    The mRID is your own id for the object; a missing one becomes a UUID. A slot is an attribute
+    or a link of its class.
+    """
     from kg.cli import output
 
     stated: dict[str, Any] = {}
@@ -77,4 +81,6 @@ def remove(ref: Ref) -> None:
     """Withdraw a declared object. History keeps it, and what read it becomes stale."""
     with open_base() as base:
         removed = base.remove(ref)
-    terminal.say(f"Removed {removed['class']} {removed['caption']}; `kg history` keeps it.")
+    terminal.say(terminal.printable(f"Removed {removed['class']} {removed['caption']}."))
+    print(f"`kg history {removed['uid']}` still shows it.")
+    print("`kg stale` lists the results that read it.")

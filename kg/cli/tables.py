@@ -21,10 +21,11 @@ from kg.answers import wording
 from kg.cli import terminal
 from kg.cli.cells import cell
 
-_WORD = re.compile(r"\d{4}-\d\d-\d\d \d\d:\S+|\S+")  # a time is not broken either
+_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\S+")
+_WORD = re.compile(rf"{_TIME.pattern}|\S+")  # a time is not broken either
 _UID = re.compile(r"[0-9a-f]{16}")
 _GAP = "  "
-_NARROWEST, _LONGEST_WORD, _LONG = 8, 36, 22
+_NARROWEST, _LONGEST_WORD, _LONG = 8, 36, 20
 
 
 @dataclass
@@ -34,15 +35,19 @@ class _Column:
     numeric: bool
 
     @cached_property
+    def longest(self) -> int:
+        return max(map(cell_len, set(self.texts)))
+
+    @property
     def width(self) -> int:
-        return max(map(cell_len, {self.name, *self.texts}))
+        return max(cell_len(self.name), self.longest)
 
     @cached_property
     def floor(self) -> int:
         """The least width at which words stay whole, and a text takes about three lines."""
         words = (word for text in {self.name, *self.texts} for word in _WORD.findall(text))
         word = min(max(map(cell_len, words), default=1), _LONGEST_WORD)
-        return min(self.width, max(word, _NARROWEST, min(self.width // 3 + 4, 28)))
+        return min(self.width, max(word, _NARROWEST, min(self.longest // 3 + 4, 28)))
 
     @cached_property
     def usual(self) -> int:
@@ -50,9 +55,13 @@ class _Column:
         widths = sorted(cell_len(text) for text in self.texts if text) or [0]
         return max(widths[len(widths) * 9 // 10], _NARROWEST)
 
-    @cached_property
+    @property
+    def is_time(self) -> bool:
+        return all(_TIME.fullmatch(text) for text in self.texts if text)
+
+    @property
     def is_long(self) -> bool:
-        return max(map(cell_len, self.texts)) > _LONG
+        return self.longest > _LONG
 
 
 @dataclass
@@ -72,16 +81,17 @@ class _Table:
         return needed + len(self.indent) <= self.room
 
     def give_way(self) -> None:
-        columns = self.columns
-        if not self.fits(columns) and columns[1:] and columns[0].is_long:
+        columns, order = self.columns, [column.name for column in self.columns]
+        if not self.fits(columns) and columns[1:] and columns[0].is_long and not columns[0].is_time:
             self.above = columns.pop(0)
         for column in columns[:0:-1]:
             if not self.fits(columns) and column.texts[1:] and len(set(column.texts)) == 1:
                 columns.remove(column)
                 self.shared.insert(0, column)
-        while not self.fits(columns) and (long := [c for c in columns[1:] if c.is_long]):
-            columns.remove(widest := max(long, key=lambda column: column.width))
+        while not self.fits(columns) and (long := [c for c in columns[1:] if c.is_long and not c.numeric]):
+            columns.remove(widest := max(long, key=lambda c: (not c.is_time, c.width)))
             self.below.append(widest)
+        self.below.sort(key=lambda column: order.index(column.name))
         for column in sorted(columns, key=lambda column: column.floor, reverse=True):
             if not self.fits(columns) and not column.numeric and column.usual < column.floor:
                 column.floor = column.usual
@@ -111,9 +121,10 @@ class _Table:
             if self.above:
                 yield from wrapped(self.above.texts[index], self.room)
             yield from self._row(texts, columns, widths)
-            for column in (column for column in below if column.texts[index]):
-                text, indent = f"{column.name}: {column.texts[index]}", self.indent + _GAP
-                yield from (indent + line for line in wrapped(text, self.room - len(indent)))
+            more = [f"{each.name}: {each.texts[index]}" for each in below if each.texts[index]]
+            indent = self.indent + _GAP
+            for line in wrapped(" · ".join(more), self.room - len(indent)) if more else ():
+                yield indent + line
 
     def _row(self, texts: Sequence[str], columns: list[_Column], widths: list[int]) -> list[str]:
         lines = []

@@ -189,8 +189,8 @@ def _numbers(node: Row) -> Iterator[list[Piece]]:
         if correction := numbers.correction(number):
             yield [(f"  {correction}", "mark")]
     yield _words(rest or "")
-    for line in wording.intervals(node.get("intervals", ()), _MOST_NUMBERS):
-        yield [(line, "")]
+    for index, line in enumerate(wording.intervals(node.get("intervals", ()), _MOST_NUMBERS)):
+        yield [("     " if index else "when:", "fact"), (line, "")]
 
 
 def _rank(edge: Row) -> int:
@@ -206,10 +206,11 @@ def _facts(node: Row) -> Iterator[str]:
     details = {label: short_time(text) for label, text in node["details"].items()}
     if (mrid := str(node["mRID"] or "")) and mrid not in node["caption"].split():
         yield mrid if len(mrid) > 4 else f"id {mrid}"
+    is_narrowed = node.get("values") or node.get("intervals")
     for label in ("revision", "created", "approved", "status"):
         if label in details:
             yield "not approved" if details[label] == "no" else f"{label} {details[label]}"
-    if node["family"] == "series" and "from" in details and not node.get("values"):
+    if node["family"] == "series" and "from" in details and not is_narrowed:
         yield f"from {details['from']}"
     if node["class"] == "Job" and "known" in details:
         yield details["known"]

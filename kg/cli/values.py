@@ -36,16 +36,22 @@ def print_values(rows: ValueRows, known: bool) -> None:
 def _row(row: Row, source: str, known: bool) -> Row:
     return {
         "start": row["start"],
-        "end": end_after(row["start"], row["end"]),
+        "end": _end(row),
         "position": None if row["start"] else row.get("position"),
         "field": None if row["field"] == "value" else row["field"],
         "value": row["value"],
         "unit": row["unit"],
         "known": row["knownAt"] if known else None,
         "holds": {True: "yes", False: "no", None: None}[row.get("inForce")],
-        "from": source,
-        "line": row["line"],
+        "from": f"{source}:{row['line']}" if row["line"] else source,
     }
+
+
+def _end(row: Row) -> str:
+    """Without the date and the offset that it shares with its start."""
+    start, end = row["start"], end_after(row["start"], row["end"])
+    is_same = start and start.utcoffset() and start.utcoffset() == row["end"].utcoffset()
+    return end[:-6] if is_same and " " not in end else end
 
 
 def _source(row: Row, rows: ValueRows) -> str:
@@ -60,7 +66,7 @@ def print_wide(rows: ValueRows) -> None:
     heads = {name: f"{name} ({unit})" if unit else name for name, unit in rows.units.items()}
     print_table(
         [
-            {"start": row["start"], "end": end_after(row["start"], row["end"])}
+            {"start": row["start"], "end": _end(row)}
             | {head: row[name] for name, head in heads.items()}
             for row in rows
         ]

@@ -18,6 +18,9 @@ from kg.store.objects import short_place
 
 _NO_LENGTH = re.compile(r"(?<![\d.])0+(\.0+)?[YMDHS]|T(?=(0+(\.0+)?[HMS])+\b)")
 """The parts that some publishers spell out, as in P0Y0M0DT0H15M0.000S."""
+_SAID_OF_A_JOB = {"codeFile", "codeLine", "format", "loadedAt", "name"}
+_SAID_OF_A_JOB |= {"InstanceSet", "InstanceSetMember", "MENTIONED_IN"}
+"""Slots that would only repeat what is shown of a job and its results."""
 _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
 
@@ -68,15 +71,20 @@ def number(node: Row, row: Row) -> Row:
 
 def version(row: Row) -> Row:
     old, new, details = row.get("old", {}), row.get("new", {}), row["details"]
-    slots = [] if row["change"] == "new" else [slot for slot in old | new if slot != "Period"]
-    notes = [f"{slot}: {_slot(old.get(slot))} → {_slot(new.get(slot))}" for slot in slots]
-    if row.get("intervals") and row["change"] != "cancelled":
+    is_removal = row["change"] == "cancelled" and "old" in row and not new
+    slots = [] if row["change"] == "new" or is_removal else list(old | new)
+    notes = [f"{slot}: {_slot(old.get(slot))} → {_slot(new.get(slot))}" for slot in slots if slot != "Period"]
+    if is_removal:
+        notes = ["removed"]
+    elif row.get("intervals") and row["change"] != "cancelled":
         notes.insert(0, count(row["intervals"], "interval"))
     elif "Period" in old | new and row["change"] == "changed":
         notes.insert(0, "its Period")
     if row.get("knownAt") and moment(row["knownAt"]) != moment(row["at"]):
         notes.append(f"known from {moment(row['knownAt'])}")
     if row["class"] == "Job":
+        if (known := short_time(details.get("known", ""))) not in ("", moment(row["at"])):
+            notes.append(f"known from {known}")
         notes += (f"{key} {fact}" for key, fact in job_facts(details).items())
     where = short_place(row["file"], row["line"]) or "edit"
     if "official" in row or "job" in details:
@@ -87,7 +95,7 @@ def version(row: Row) -> Row:
         "rev": row.get("revisionNumber"),
         "uid": (row["version"] or "" if "old" in row else row["uid"])[:8],
         "where": where,
-        "note": "; ".join(filter(None, [*notes, row.get("note")])),
+        "note": "; ".join(filter(None, [row.get("note"), *notes])),
     }
 
 
@@ -117,13 +125,18 @@ def print_object(about: Row) -> None:
         *([("unit", about["unit"])] if about["unit"] else []),
     ]
     for slot, value in about["attributes"].items():
+        if about["class"] == "Job" and slot in _SAID_OF_A_JOB:
+            continue
         cut = isinstance(value, list) and len(value) > _SHOWN_ITEMS
         text = in_words(cls, slot, value[:_SHOWN_ITEMS] if cut else value)
         text = short_time(text) if isinstance(value, datetime) else text
         pairs.append((slot, f"{text}, … ({len(value):,} in all)" if cut else text))
     output.print_pairs(pairs, indent="  ")
     pairs = []
+    is_of_job = about["linkCounts"].keys() & {"Job", "Results"} and about["class"] != "MarketRun"
     for slot, total in about["linkCounts"].items():
+        if is_of_job and slot in _SAID_OF_A_JOB:
+            continue
         links = [link for link in about["links"] if link["slot"] == slot][:_SHOWN_LINKS]
         pairs += [(slot if index == 0 else "", _link(link)) for index, link in enumerate(links)]
         if total > len(links):
@@ -131,6 +144,8 @@ def print_object(about: Row) -> None:
     if pairs:
         print("\nLinks")
         output.print_pairs(pairs, indent="  ")
+    if about["class"] == "Job" and (runs := about["linkCounts"].get("member")):
+        print_text(f"It has run {runs:,} times. `kg history` says when, and what it wrote.")
 
 
 def _link(link: Row) -> str:

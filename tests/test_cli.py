@@ -15,14 +15,14 @@ from kg.answers.prepared import literal
 HOSTILE = "[bold red]x[/] \x1b[2J `a` $b {c} \"d\" 'e' \\u0027 \\ #f &g\nh) DETACH DELETE n //"
 
 
-def kg(*arguments, env, **options):
+def kg(*arguments, env, stderr=subprocess.PIPE, **options):
     command = [sys.executable, "-m", "kg", *map(str, arguments)]
     return subprocess.Popen(
         command,
         env=os.environ | env,
         text=True,
         stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
+        stderr=stderr,
         **options,
     )
 
@@ -131,6 +131,7 @@ def test_help_imports_no_driver():
         "neo4j",
         "neomodel",
         "lxml",
+        "pandas",
     }
 
 

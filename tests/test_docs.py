@@ -3,16 +3,16 @@
 With KG_REWRITE_DOCS=1, these tests bring the pages up to date instead.
 """
 
-import os
 import io
 import itertools
+import os
 import re
 import runpy
+import shlex
 import sys
 from contextlib import redirect_stdout
-from textwrap import indent
-import shlex
 from pathlib import Path
+from textwrap import indent
 
 import pytest
 from reference_pages import PAGES, commands, help_of
@@ -104,9 +104,8 @@ def test_the_python_yaml_and_cypher_examples_run(kb, neo4j, write, monkeypatch):
 
 def test_links_between_pages_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target, anchor in re.findall(
-            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
-        ):
+        prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
             if anchor:

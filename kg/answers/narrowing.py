@@ -1,5 +1,6 @@
 """Narrowing a walk in time: up from one number, or down from a window."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import datetime, tzinfo
@@ -43,7 +44,9 @@ def to_one_number(
     tx: Transaction, subject: Subject, root: str, at: int, as_of: int, zone: tzinfo | None
 ) -> tuple[dict[str, list[Number]], Allows]:
     """The numbers that the one at an instant rests on, by node, and the steps that lead to them."""
+    tx.notices, notices = [], tx.notices  # the lineage says what is left out of all of it
     first = values.values(tx, subject, values.Question((at, at + 1), as_of))
+    tx.notices = notices + [each for each in tx.notices if each[0] > logging.INFO]
     if not len(first):
         raise NotFoundError(f"{subject.object['caption']} has no value at {iso(moment(at))}")
     used: dict[str, Values] = defaultdict(lambda: NO_VALUES)

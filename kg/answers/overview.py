@@ -6,9 +6,9 @@ from kg import model
 from kg.answers.search import Found, with_outlines
 from kg.model.base import MARKS
 from kg.model.internal import ObjectVersion
-from kg.series.spans import moment_or_none
 from kg.model.schema import CLASSES, Class, slot_for
 from kg.readers.records import Properties
+from kg.series.spans import moment_or_none
 from kg.store.connection import Transaction
 from kg.store.objects import OBJECT, Object, as_object
 from kg.store.subject import Subject

@@ -28,7 +28,7 @@ _RELATIONSHIP = {
 }
 
 
-_MARK_COLOURS = {"Stale": "#f79009", "Replaced": "#c5ccd7", "Cancelled": "#f04438"}
+MARK_COLOURS = {"Stale": "#f79009", "Replaced": "#c5ccd7", "Cancelled": "#f04438"}
 """Of the ring around a node. They are bright, so as to stand out against each family's colour."""
 
 
@@ -46,7 +46,7 @@ def style() -> str:
     rules[f"node.{root.__name__}"] = _looks(root) | {"caption": "'{caption}'"}
     rules |= {f"node.{cls.__name__}": _looks(cls) for cls in classes}
     for mark in reversed(MARKS):  # what is stale and replaced in part shows as stale
-        rules[f"node.{mark}"] = {"border-color": _MARK_COLOURS[mark], "border-width": "8px"}
+        rules[f"node.{mark}"] = {"border-color": MARK_COLOURS[mark], "border-width": "8px"}
     return "".join(_rule(selector, properties) for selector, properties in rules.items())
 
 

@@ -56,13 +56,7 @@ def _one(row: Row) -> list[Pair]:
 
 def _summary(rows: list[Row]) -> list[Pair]:
     first, *others = dict.fromkeys(row["cause"] for row in rows)
-    results = [
-        ", ".join(
-            [_name(own[0]), *[count(len(own), "result")] * (len(own) > 1)]
-            + wording.intervals((each for row in own for each in row["intervals"]), 1)
-        )
-        for own in _grouped(rows, _name)
-    ]
+    results = [_together(own) for own in _grouped(rows, _name)]
     # Several results may have read one number.
     changes = {tuple(each.values()): each for row in rows for each in row["changes"]}
     return [
@@ -70,6 +64,12 @@ def _summary(rows: list[Row]) -> list[Pair]:
         *_labelled("changed", _changes(changes.values())),
         *_labelled("stale", _first(results, _MOST_RESULTS, "other")),
     ]
+
+
+def _together(rows: list[Row]) -> str:
+    """The results on one Timeline, in one line."""
+    name = f"{_name(rows[0])}, {count(len(rows), 'result')}" if rows[1:] else _name(rows[0])
+    return ", ".join([name, *wording.intervals((i for row in rows for i in row["intervals"]), 1)])
 
 
 def _changes(changes: Iterable[Row]) -> list[str]:

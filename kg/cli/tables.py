@@ -88,7 +88,9 @@ class _Table:
             if not self.fits(columns) and column.texts[1:] and len(set(column.texts)) == 1:
                 columns.remove(column)
                 self.shared.insert(0, column)
-        while not self.fits(columns) and (long := [c for c in columns[1:] if c.is_long and not c.numeric]):
+        while not self.fits(columns) and (
+            long := [c for c in columns[1:] if c.is_long and not c.numeric]
+        ):
             columns.remove(widest := max(long, key=lambda c: (not c.is_time, c.width)))
             self.below.append(widest)
         self.below.sort(key=lambda column: order.index(column.name))

@@ -42,6 +42,14 @@ def say(text: str = "") -> None:
     print(printable(text, lines=True))
 
 
+def from_here(text: str) -> str:
+    """Paths read best from where the user stands."""
+    with suppress(OSError):
+        if (folder := Path.cwd()) != folder.parent:
+            return re.sub(rf"(^|\s){re.escape(f'{folder}{os.sep}')}", r"\1", text)
+    return text
+
+
 class _Notices(logging.Handler):
     held_from: int | None = None
     held: ClassVar[list[logging.LogRecord]] = []
@@ -55,10 +63,7 @@ class _Notices(logging.Handler):
     def write(self, record: logging.LogRecord) -> None:
         import typer
 
-        message = record.getMessage()
-        with suppress(OSError):  # paths read best from where the user stands
-            if (folder := Path.cwd()) != folder.parent:
-                message = re.sub(rf"(^|\s){re.escape(f'{folder}{os.sep}')}", r"\1", message)
+        message = from_here(record.getMessage())
         label, colour = {
             logging.ERROR: ("error: ", "red"),
             logging.WARNING: ("warning: ", "yellow"),

@@ -29,11 +29,9 @@ def tour(base: KnowledgeBase) -> None:
         "This story is invented: its companies, markets and numbers are not real. A hydro "
         "producer sells day-ahead energy and reserves, and settles 14 March 2026."
     )
-    report, *later = story.play(base)
-    counts = {key: n + sum(r[key] for r in later) for key, n in report.items() if type(n) is int}  # type: ignore[literal-required]
-    refused = [each for own in (report, *later) for each in own["refused"]]
-    views.print_report({**report, **counts, "refused": refused})
-    if refused:
+    report = story.play(base)
+    views.print_report(report)
+    if report["refused"]:
         raise typer.Exit(1)
     typer.secho("\nOn 15 March, a pandas script works out each hour's revenue.", bold=True)
     script = story.SCRIPT.read_text(encoding="utf-8")

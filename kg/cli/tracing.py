@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from kg.cli import terminal
 from kg.cli.app import AsOf, From, Ref, To, Zone, command, open_base
 
 
@@ -41,6 +42,7 @@ def lineage(
     format: FormOption = Form.tree,
 ) -> None:
     """Show where something came from, down to file and line."""
+    terminal.hold_notices(logging.WARNING)
     with open_base() as base:
         _print(base.lineage(ref, depth=depth, limit=limit, as_of=as_of, at=at, tz=tz), format)
 
@@ -57,6 +59,7 @@ def impact(
     format: FormOption = Form.tree,
 ) -> None:
     """Show everything that rests on something, or on a window of its values."""
+    terminal.hold_notices(logging.WARNING)
     with open_base() as base:
         window = {"from_": from_, "to": to, "tz": tz}
         _print(base.impact(ref, depth=depth, limit=limit, as_of=as_of, **window), format)

@@ -181,7 +181,7 @@ def _dotted(pieces: list[Piece]) -> list[Piece]:
 
 
 def _numbers(node: Row) -> Iterator[list[Piece]]:
-    """In the lineage of one number, those that it rests on; in a window's impact, what it reaches."""
+    """The numbers that one number rests on, or the intervals that a window reaches."""
     shown, rest = numbers.chosen(node.get("values", ()), _MOST_NUMBERS)
     for number in shown:
         stated = (f"= {numbers.stated(number, shown)}", "name")

@@ -9,7 +9,7 @@ from typing import Any
 from kg import codes
 from kg.answers.facts import in_words, job_facts, short_time
 from kg.answers.wording import end_after, interval, moment
-from kg.cli import output
+from kg.cli import output, terminal
 from kg.cli.output import Row
 from kg.cli.tables import print_text, shown
 from kg.model import ExternalObject
@@ -73,7 +73,11 @@ def version(row: Row) -> Row:
     old, new, details = row.get("old", {}), row.get("new", {}), row["details"]
     is_removal = row["change"] == "cancelled" and "old" in row and not new
     slots = [] if row["change"] == "new" or is_removal else list(old | new)
-    notes = [f"{slot}: {_slot(old.get(slot))} → {_slot(new.get(slot))}" for slot in slots if slot != "Period"]
+    notes = [
+        f"{slot}: {_slot(old.get(slot))} → {_slot(new.get(slot))}"
+        for slot in slots
+        if slot != "Period"
+    ]
     if is_removal:
         notes = ["removed"]
     elif row.get("intervals") and row["change"] != "cancelled":
@@ -116,7 +120,8 @@ def print_diff(rows: Sequence[Row]) -> None:
 def print_object(about: Row) -> None:
     cls = CLASSES.get(about["class"], ExternalObject)
     print_text(about["caption"])
-    place = f"{about['file']}:{about['line']}" if about["line"] else about["file"]
+    file = about["file"] and terminal.from_here(about["file"])
+    place = f"{file}:{about['line']}" if about["line"] else file
     pairs = [
         ("class", about["class"]),
         ("uid", about["uid"]),

@@ -112,7 +112,7 @@ def _dot(value: float, axis: ValueAxis) -> int:
 
 
 def _draw_earlier(grid: list[Line], chart: Chart, span: Span) -> None:
-    """Beside the curve. A value too close for that goes on it, at intervals that leave it legible."""
+    """Beside the curve. A value too close for that goes on it, sparsely, to leave it legible."""
     on_curve: set[int] = set()
     for start, end, value, _ in chart.earlier:
         row, columns = grid[-1 - _dot(value, chart.axis) // 4], span.columns(start, end)
@@ -157,7 +157,7 @@ def _draw_curves(grid: list[Line], chart: Chart, span: Span) -> list[tuple[Cell,
 
 
 def _strips(holes: list[tuple[float, float]], earlier: list[Step], span: Span) -> list[Line]:
-    """Marks under the curve, for gaps and corrections too small to see in it. Neither hides the other."""
+    """Marks for gaps and corrections too small to see in the curve. Neither hides the other."""
     marked = [
         {column: mark for each in intervals for column in span.columns(each[0], each[1])}
         for mark, intervals in ((GAP, holes), (CHANGED, earlier))

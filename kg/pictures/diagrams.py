@@ -100,7 +100,7 @@ def _dot_text(lines: list[str]) -> str:
 
 def _label(node: Node) -> list[str]:
     status = [", ".join(marks(node)).upper()] if marks(node) else []
-    said = (line for note in notes(node) for line in wrap(note.text, NOTE_EMS / 2))
+    said = (line for note in notes(node, dated=False) for line in wrap(note.text, NOTE_EMS / 2))
     return [visible(node["class"]), *wrap(node["caption"], NODE_EMS), *said, *status]
 
 

@@ -52,7 +52,7 @@ def marks(node: Node) -> list[str]:
     return [mark for mark in (node["status"], node["inferredBy"] and "inferred") if mark]
 
 
-def notes(node: Node) -> list[Note]:
+def notes(node: Node, dated: bool = True) -> list[Note]:
     """What a box says under its caption: its numbers or its date, and a job's code."""
     found, details = [], node["details"]
     shown, rest = numbers.chosen(node.get("values", ()), _MOST_NUMBERS)
@@ -66,7 +66,7 @@ def notes(node: Node) -> list[Note]:
     found.append(Note(rest or ""))
     found += map(Note, wording.intervals(node.get("intervals", ()), _MOST_NUMBERS))
     date = next((label for label in _DATES if label in details), None)
-    if date and not shown and not node.get("intervals"):
+    if date and (dated or node["class"] == "Job") and not shown and not node.get("intervals"):
         found.append(Note(f"{date} {short_time(details[date])}"))
     if node["class"] == "Job":
         found.append(Note(short_place(node["file"], node["line"])))

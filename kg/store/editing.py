@@ -69,9 +69,11 @@ def remove(tx: Write, ref: str) -> Object:
     subject = subject_of(tx, ref)
     stored = master.read(tx, [subject.uid]).get(subject.uid)
     if not stored or not stored.is_declared or subject.is_a(model.InstanceSet):
-        what = "kg unload" if subject.is_a(model.InstanceSet) else "unloading its file or job"
+        is_source = subject.is_a(model.InstanceSet)
+        what = "it" if is_source else "the file or job that it is from, which `kg history` names"
         raise InputError(
-            f"{subject.object['caption']} is not declared, so it takes {what} to remove it"
+            f"{subject.object['caption']} is not declared in an objects file or by `kg add`; "
+            f"`kg unload` removes {what}"
         )
     apply(tx, [Declaration(subject.uid, None, removed=True)])
     return subject.object

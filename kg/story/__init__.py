@@ -5,7 +5,7 @@ The files are in `kg/demo`. The script, `revenue.py`, is written as a user would
 
 import shutil
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from kg.errors import UsageError
 
@@ -20,21 +20,22 @@ RESULT = "tindevik-revenue"
 FIRST_RUN, SECOND_RUN = "2026-03-15T08:00Z", "2026-03-17T12:00Z"
 
 
-def play(base: "KnowledgeBase") -> list["Report"]:
+def play(base: "KnowledgeBase") -> "Report":
     """Bring a knowledge base to the story's end, unless it is there. Returns what was loaded."""
     from kg.story.revenue import work_out
 
     if base.find(class_="Timeline", where={"mRID": RESULT}):
-        return [base.demo()]
+        return base.demo()
     before = base.load(*_first_files())
     if before["refused"]:
-        return [before]
+        return before
     # Where the correction is loaded already, only a job that reads as of then can miss it.
     is_corrected = before["present"] and base.find(where={"mRID": "READINGS-0314-2"})
     work_out(base, FIRST_RUN, as_of=FIRST_RUN if is_corrected else None)
     after = base.load(CORRECTION)
     work_out(base, SECOND_RUN)
-    return [before, after]
+    later: dict[str, Any] = dict(after)
+    return cast("Report", {key: each + later[key] for key, each in before.items()})
 
 
 def copy(folder: Path) -> None:

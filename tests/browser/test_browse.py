@@ -56,7 +56,9 @@ def test_browse_opens_nothing_if_asked_not_to(with_browser, opened):
     assert opened == []
 
 
-@pytest.mark.parametrize("ref", ["settlement-0314", "da-0314", DEMO / "reserve-bids.xml"], ids=str)
+@pytest.mark.parametrize(
+    "ref", ["settlement-0314", "tindevik-revenue", "da-0314", DEMO / "reserve-bids.xml"], ids=str
+)
 def test_the_link_finds_what_lineage_finds(with_browser, ref):
     found = found_by(with_browser, with_browser.browse(ref, open=False)["url"])
     assert found == {node["uid"] for node in with_browser.lineage(ref)["nodes"]}

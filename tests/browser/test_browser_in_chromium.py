@@ -7,13 +7,15 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Page, expect, sync_playwright
 
-from kg.pictures import FAMILY_COLOURS
+from kg.browser.style import MARK_COLOURS
+from kg.pictures.colours import FAMILY_COLOURS, tint
 
 PATIENCE = 60_000
 # What was drawn, with the uid of the node behind it.
 DRAWN = """nodes => nodes.map(node => ({
     uid: node.__data__.propertyMap.uid,
     colour: node.querySelector('circle.b-outline').getAttribute('fill'),
+    ring: node.querySelector('circle.b-outline').getAttribute('stroke'),
     caption: node.textContent.trim(),
 }))"""
 
@@ -89,6 +91,19 @@ def test_the_link_draws_the_lineage_in_the_colours_of_its_families(visit, demo):
     lineage = demo.lineage("settlement-0314")["nodes"]
     colours = {node["uid"]: FAMILY_COLOURS[node["family"]] for node in lineage}
     assert {node["uid"]: node["colour"] for node in visit.lineage} == colours
+
+
+def test_what_is_stale_or_replaced_has_a_ring(visit):
+    rings = {node["caption"]: node["ring"] for node in visit.lineage}
+    assert rings["Settlement 14 March"] == MARK_COLOURS["Stale"]
+    assert rings["Skarvnett"] == FAMILY_COLOURS["party"]
+    assert MARK_COLOURS["Replaced"] in {node["ring"] for node in visit.lineage}
+
+
+def test_jobs_and_kgs_own_records_keep_kgs_style(visit):
+    query = "MATCH (j:Job)<-[:PRODUCED_BY]-()-[:HAS_READ]->(r) RETURN j, r LIMIT 1"
+    drawn = {node["caption"].split()[0]: node["colour"] for node in nodes(run(visit.page, query))}
+    assert drawn == {"hourly": FAMILY_COLOURS["run"], "Read": tint(FAMILY_COLOURS["other"])}
 
 
 def test_nodes_show_their_captions_and_relationships_their_types(visit, demo):

@@ -132,3 +132,12 @@ def test_any_values_are_drawn_within_the_size_asked_for(numbers, seconds, width,
     assert max(map(cell_len, text.splitlines())) <= width
     assert 3 <= len(re.findall("[┤│]", text)) <= height
     assert re.search(f"[┤│] *{CURVE}", text)
+
+
+def test_every_mark_in_the_legend_is_drawn():
+    """A change too small to see, in the same column as a gap."""
+    now = values([50 + n % 24 if n != 500 else None for n in range(2000)])
+    earlier = values([71.01], start=now[500]["start"])
+    chart, _, legend = plot(now, earlier).partition("└")
+    for mark in "×^░":
+        assert mark in chart and mark in legend

@@ -77,8 +77,8 @@ class _Table:
         return _GAP if self.above else ""
 
     def fits(self, columns: Sequence[_Column]) -> bool:
-        needed = sum(column.floor + len(_GAP) for column in columns) - len(_GAP)
-        return needed + len(self.indent) <= self.room
+        room = self.room - len(self.indent) - len(_GAP) * (len(columns) - 1)
+        return sum(c.width for c in columns) <= room or sum(c.floor for c in columns) <= room
 
     def give_way(self) -> None:
         columns, order = self.columns, [column.name for column in self.columns]
@@ -94,7 +94,7 @@ class _Table:
             columns.remove(widest := max(long, key=lambda c: (not c.is_time, c.width)))
             self.below.append(widest)
         self.below.sort(key=lambda column: order.index(column.name))
-        for column in sorted(columns, key=lambda column: column.floor, reverse=True):
+        for column in sorted(columns, key=lambda column: column.width, reverse=True):
             if not self.fits(columns) and not column.numeric and column.usual < column.floor:
                 column.floor = column.usual
 

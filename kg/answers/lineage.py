@@ -1,13 +1,14 @@
 """Lineage and impact: what something rests on, and what rests on it."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple, NotRequired, TypedDict, cast
 
 from kg import codes, model
 from kg.answers import facts, narrowing, standing, values
 from kg.answers.facts import Described, Facts
 from kg.answers.narrowing import Number
+from kg.answers.staleness import Interval, intervals
 from kg.answers.standing import Standing
 from kg.answers.walk import DOWNSTREAM, Start, Step, Walk
 from kg.errors import NotFoundError
@@ -63,6 +64,8 @@ _LABELS = {
 class TraceNode(Described, Standing):
     depth: int
     values: NotRequired[list[Number]]
+    intervals: NotRequired[list[Interval]]
+    """In the impact of a window, the part of a series that it reaches."""
 
 
 TraceEdge = TypedDict(
@@ -87,6 +90,7 @@ class Trace(TypedDict):
     """Each points from what depends to what it depends on."""
     truncated: bool
     at: NotRequired[datetime]
+    window: NotRequired[Interval]
 
 
 class Question(NamedTuple):
@@ -98,18 +102,20 @@ class Question(NamedTuple):
     """For the lineage of one number."""
     window: Span = ALL_TIME
     """For the impact of some of a Timeline's or a series' values."""
+    zone: tzinfo | None = None
 
 
 def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
-    upstream, depth, limit, as_of, at, window = question
+    upstream, depth, limit, as_of, at, window, zone = question
     walk = Walk(tx, upstream, as_of)
     root, starts = _root(walk, subject), _starts(tx, subject, upstream)
     allows: Callable[[Step], bool] = lambda step: True  # noqa: E731
     numbers: dict[str, list[Number]] = {}
+    reached: dict[str, list[Span]] = {}
     if at is not None:
-        numbers, allows = narrowing.to_one_number(tx, subject, root, at, as_of)
+        numbers, allows = narrowing.to_one_number(tx, subject, root, at, as_of, zone)
     elif window != ALL_TIME:
-        allows = narrowing.to_window(walk, root, starts, window)
+        reached, allows = narrowing.to_window(walk, root, starts, window)
     walk.run(root, starts, depth, limit, allows)
     if walk.truncated and not upstream and limit and len(walk.depths) >= limit:
         _results_first(walk, root, starts, question, allows)
@@ -132,16 +138,19 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
         node["uid"] = names[uid]
         if at is not None and (node["family"] == "series"):
             node["values"] = numbers.get(uid, [])
+        if reached.get(uid) and node["family"] == "series":
+            node["intervals"] = intervals(reached[uid], zone)
         nodes.append(node)
     if as_of != NOW:
-        query = "MATCH (d:MarketDocument) WHERE d.knownAt > $asOf RETURN count(d)"
+        query = """RETURN COUNT { (d:MarketDocument) WHERE d.knownAt > $asOf }
+                        + COUNT { (job:Job) WHERE job.knownAt > $asOf }"""
         values.note_left_out(tx, tx.column(query, asOf=moment(as_of))[0], as_of)
     steps = {step._replace(near=names[step.near], far=names[step.far]) for step in walk.steps}
     answer = Trace(
         root=names[root],
         direction="lineage" if upstream else "impact",
         asOf=None if as_of == NOW else moment(as_of),
-        nodes=sorted(nodes, key=lambda n: (n["depth"], n["file"] or "", n["line"] or 0, n["uid"])),
+        nodes=sorted(nodes, key=_place),
         edges=sorted(
             (_edge(step, upstream) for step in steps),
             key=lambda e: (e["from"], e["to"], e["type"], e["role"] or "", e["inferredBy"] or ""),
@@ -149,8 +158,16 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
         truncated=walk.truncated,
     )
     if at is not None:
-        answer["at"] = moment(at)
+        answer["at"] = moment(at).astimezone(zone or UTC)
+    elif window != ALL_TIME:
+        (answer["window"],) = intervals([window], zone)
     return answer
+
+
+def _place(node: TraceNode) -> tuple[int, str, int, str, str]:
+    """What jobs wrote has no file, and goes by its time."""
+    start = node["details"].get("from", "") if "job" in node["details"] else ""
+    return node["depth"], node["file"] or "", node["line"] or 0, start, node["uid"]
 
 
 def _root(walk: Walk, subject: Subject) -> str:

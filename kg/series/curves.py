@@ -83,6 +83,7 @@ class Curve:
             and not self.step.on_calendar
             and self.curve_type not in _BREAKPOINTS
             and not (get("daily") or get("negated"))
+            and get("blanks") is None
             and get(f"{field}.positions") is None
             and 0
             < len(self.period[f"{field}.values"])

@@ -1,5 +1,8 @@
 """What can go wrong. Each message is meant for the user, and says what to do."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class KgError(Exception):
     """The base of every error that kg raises on purpose."""
@@ -43,6 +46,20 @@ class DatabaseError(KgError):
     """No usable database: it cannot be fetched, started, reached or understood."""
 
     exit_code = 3
+
+
+@contextmanager
+def needing(package: str, purpose: str) -> Iterator[None]:
+    """For a package that has no wheel for some machines, and so may not be installed."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] != package:
+            raise
+        raise KgError(
+            f"{purpose} needs the package {package}, which is not installed; "
+            f"on this machine, `pip install {package}` may have to compile it"
+        ) from None
 
 
 def located(message: str, place: int | str | None, file: str | None) -> str:

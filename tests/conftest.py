@@ -8,10 +8,10 @@ from pathlib import Path
 
 import other_neo4j
 import pytest
+from connecting import connect
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from kg import KnowledgeBase
 from kg.cli import app
 from kg.server import LocalServer, config
 
@@ -89,10 +89,6 @@ def neo4j(request, tmp_path_factory):
     container.ports = {container.port: ("127.0.0.1", None)}
     with container:
         yield {"NEO4J_URI": container.get_connection_url(), "NEO4J_PASSWORD": password}
-
-
-def connect(neo4j):
-    return KnowledgeBase(neo4j["NEO4J_URI"], password=neo4j["NEO4J_PASSWORD"])
 
 
 @pytest.fixture

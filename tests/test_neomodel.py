@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from conftest import connect
+from connecting import connect
 from documents import MIDNIGHT, at, hour, numbers, price_document
 from neomodel import StringProperty, db
 

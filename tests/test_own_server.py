@@ -1,11 +1,12 @@
 """A server that the user runs: kg changes no more than it has to, and says what is lacking."""
 
 import pytest
+from connecting import connect
 from documents import bid, bid_document, hour, numbers, price_document
 from neo4j import ManagedTransaction, Session, unit_of_work
 from snapshots import snapshot
 
-from kg import DatabaseError, KnowledgeBase
+from kg import DatabaseError
 from kg.readers.esmp import document as esmp_document
 from kg.store.settings import checked_version
 
@@ -82,7 +83,7 @@ def test_a_time_out_blames_the_server_and_not_the_file(kb, run, write, monkeypat
 def test_a_new_connection_starts_from_all_that_was_written(kb, neo4j, write):
     """On a cluster, its bookmark keeps a member that lags from answering."""
     kb.load(write("prices.xml", price_document([1])))
-    with KnowledgeBase(neo4j["NEO4J_URI"], password=neo4j["NEO4J_PASSWORD"]) as other:
+    with connect(neo4j) as other:
         bookmarks = [set(base._store.database.bookmarks.get_bookmarks()) for base in (kb, other)]
     assert bookmarks[0] == bookmarks[1] != set()
 

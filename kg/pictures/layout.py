@@ -5,6 +5,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
+from kg.errors import needing
+
 Point = tuple[float, float]
 Size = tuple[float, float]
 Route = tuple[Point, ...]
@@ -62,7 +64,8 @@ def _bundles(links: list[Link]) -> list[Hashable]:
 
 
 def _arrange(boxes: list[Size], links: list[Link], downward: bool) -> Layout:
-    import graphlay
+    with needing("graphlay", "drawing a lineage as HTML"):
+        import graphlay
 
     # A label is laid out as a node of its own, so that it always lies on its edge.
     keys = _bundles(links)

@@ -1,5 +1,9 @@
 """A server that the user runs: kg changes no more than it has to, and says what is lacking."""
 
+import os
+import subprocess
+import sys
+
 import pytest
 from connecting import connect
 from documents import bid, bid_document, hour, numbers, price_document
@@ -105,6 +109,14 @@ def test_a_file_in_several_transactions_gives_the_graph_of_one(kb, write, in_par
     assert snapshot(kb) == whole
 
 
+def test_a_large_file_that_is_replaced_already_brings_no_values(kb, write, monkeypatch):
+    kb.load(write("2.xml", bid_document(bid("kept", quantity=7), revision=2)))
+    monkeypatch.setattr(esmp_document, "_PART_WEIGHT", 600)
+    kb.load(write("1.xml", bid_document(*map(bid, range(120)))))
+    rows = kb.cypher("MATCH (bid:BidTimeSeries) WHERE NOT bid:Replaced RETURN bid.mRID AS id")
+    assert rows == [{"id": "kept"}]
+
+
 def test_a_fault_late_in_a_large_file_leaves_no_trace(kb, write, in_parts):
     bids = [bid(number, quantity=number) for number in range(30)]
     kb.load(write("1.xml", bid_document(bid(0, quantity=7))))
@@ -114,3 +126,16 @@ def test_a_fault_late_in_a_large_file_leaves_no_trace(kb, write, in_parts):
     faulty = bid_document(*bids, bid("last", quantity="many"), revision=2, created=hour(0))
     assert len(kb.load(write("2.xml", faulty))["refused"]) == 1
     assert snapshot(kb) == before
+
+
+def test_without_pyarrow_only_a_table_of_values_is_refused(kb, neo4j, write):
+    script = "import sys; sys.modules['pyarrow'] = None; import kg.__main__"
+    files = [
+        write("prices.xml", price_document([1])),
+        write("meter.csv", "time,kWh\n2026-01-01T00:00Z,1\n2026-01-01T01:00Z,2\n"),
+    ]
+    command = [sys.executable, "-c", script, "load", *files]
+    done = subprocess.run(command, env=os.environ | neo4j, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "meter.csv: reading a table of values needs the package pyarrow" in done.stderr
+    assert numbers(kb.values("Belgium day-ahead prices")) == [1]

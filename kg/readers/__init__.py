@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from kg.codes import legacy_names
-from kg.errors import InputError
+from kg.errors import InputError, needing
 from kg.readers import unread, xml
 from kg.readers.records import Records
 from kg.readers.tables.objects import holds_objects
@@ -38,7 +38,8 @@ class Format(NamedTuple):
     def read(self, file: Input) -> Iterator[Records]:
         module, _, function = self.reader.partition(":")
         reader: Callable[[Input], Iterator[Records]]
-        reader = getattr(import_module(f"{__name__}.{module}"), function)
+        with needing("pyarrow", "reading a table of values"):
+            reader = getattr(import_module(f"{__name__}.{module}"), function)
         for records in reader(file):
             records.warnings += [(None, message) for message in file.warnings]
             file.warnings.clear()

@@ -3,7 +3,7 @@
 Whatever depends on several files is worked out afresh for that, so load order cannot matter.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
@@ -59,6 +59,8 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
     name_timelines(tx)
     after_documents(tx, [node.properties for node in new], pointers, documents)
     in_force.update_series(tx, alone)
+    for uid in _uncontested(tx, new, edges):
+        tx.disturbed[uid] += windows.pop(uid, ())
     in_force.update_timelines(tx, windows)
     old_runs = runs - {node.uid for node in new}
     is_rerun = any(edge.type == "SUPERSEDES" for edge in edges) or any(
@@ -66,6 +68,23 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
     )
     after_runs(tx, runs if is_rerun else old_runs)
     after_edges(tx, link_waiting(tx, ({"uid": node.uid, **node.properties} for node in new)))
+
+
+def _uncontested(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> set[str]:
+    """New Timelines with one series that nothing can hide. A file of bids has thousands."""
+    sizes = Counter(edge.end for edge in edges if edge.type == "ON_TIMELINE")
+    timelines = {node.uid for node in new if node.cls is model.Timeline and sizes[node.uid] == 1}
+    document_of = {edge.start: edge.end for edge in edges if edge.type == "IN_DOCUMENT"}
+    query = """
+        MATCH (d:KgNode {uid: row}) WHERE d.docStatus IS NULL AND d.revisionFate IS NULL
+        RETURN row"""
+    standing = set(tx.lists(query, set(document_of.values()) if len(timelines) > 20 else ()))
+    plain = {
+        node.uid
+        for node in new
+        if document_of.get(node.uid) in standing and "cancelledTS" not in node.properties
+    }
+    return timelines & {e.end for e in edges if e.type == "ON_TIMELINE" and e.start in plain}
 
 
 def name_timelines(tx: Write) -> None:

@@ -8,28 +8,18 @@ from pathlib import Path
 
 import pytest
 from documents import numbers
+from stored import FORMS, opened
 
-from kg import KnowledgeBase, model
-from kg.server import LocalServer
+from kg import model
 
 STORED = Path(__file__).parent / "format_1"
 METER = "Fjordland actual measurements: Tindevik"
 
 
-@pytest.fixture(params=[pytest.param("database.kgbackup", marks=pytest.mark.servers), "export.ttl"])
+@pytest.fixture(params=FORMS)
 def stored(request, tmp_path):
-    if request.param == "export.ttl":
-        base = request.getfixturevalue("kb")
-        assert not base.load(STORED / request.param)["refused"]
+    with opened(STORED / request.param, request, tmp_path) as base:
         yield base
-        return
-    server = LocalServer(tmp_path / "home")
-    try:
-        server.restore(STORED / request.param)
-        with KnowledgeBase(home=server.home) as base:
-            yield base
-    finally:
-        server.stop()
 
 
 def test_it_answers_as_it_did_and_takes_new_files(stored, write):

@@ -16,6 +16,7 @@ from kg.cli import app
 from kg.server import LocalServer, config
 
 IMAGE = "neo4j:5.26.30-community"
+HEAP = {"server.memory.heap.max_size": "2g"}
 
 settings.register_profile(
     "kg", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -38,6 +39,8 @@ def no_real_settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
+        # Emptying the graph for each test would have Neo4j plan every query again and again.
+        patch.setitem(config.PLANNING, "dbms.cypher.min_replan_interval", "1h")
         patch.delenv("COLUMNS", raising=False)
         patch.setenv("KG_HOME", str(tmp_path_factory.mktemp("unused-home")))
         yield
@@ -84,7 +87,7 @@ def neo4j(request, tmp_path_factory):
 
     password = secrets.token_hex(16)
     container = Neo4jContainer(IMAGE, password=password)
-    for setting, value in (config.PRIVACY | {"server.memory.heap.max_size": "2g"}).items():
+    for setting, value in (config.PRIVACY | config.PLANNING | HEAP).items():
         container.with_env("NEO4J_" + setting.replace("_", "__").replace(".", "_"), value)
     container.ports = {container.port: ("127.0.0.1", None)}
     with container:

@@ -26,13 +26,17 @@ def running(version, root):
     maven = ["mvn", "-B", "-q", "dependency:copy-dependencies", "-DoutputDirectory=lib"]
     subprocess.run([*maven, "-DincludeScope=runtime"], cwd=root, check=True)
     ports = config.free_ports(config.Ports(0, 0))
-    settings = QUIET | {
-        "server.default_listen_address": config.HOST,
-        "server.bolt.listen_address": f":{ports.bolt}",
-        "server.bolt.advertised_address": f":{ports.bolt}",
-        "server.http.enabled": "false",
-        "dbms.security.auth_enabled": "true",
-    }
+    settings = (
+        QUIET
+        | config.PLANNING
+        | {
+            "server.default_listen_address": config.HOST,
+            "server.bolt.listen_address": f":{ports.bolt}",
+            "server.bolt.advertised_address": f":{ports.bolt}",
+            "server.http.enabled": "false",
+            "dbms.security.auth_enabled": "true",
+        }
+    )
     command = java.command(root, sorted((root / "lib").iterdir()))
     if not version.startswith("5."):
         command[command.index(java.ENTRY_POINT)] = "org.neo4j.server.Neo4jCommunity"

@@ -16,6 +16,8 @@ PRIVACY = {
     "server.bolt.telemetry.enabled": "false",
     "dbms.security.allow_csv_import_from_file_urls": "false",
 }
+# Planning takes far longer than most of kg's queries do, and their plans suit a graph of any size.
+PLANNING = {"dbms.cypher.min_replan_interval": "60s"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def _bind(host: str, port: int) -> int:
 
 def write(root: Path, ports: Ports, memory: int) -> None:
     """Write neo4j.conf for a machine with `memory` bytes of RAM."""
-    settings = _network(ports) | PRIVACY | _browser(ports) | _storage(memory)
+    settings = _network(ports) | PRIVACY | PLANNING | _browser(ports) | _storage(memory)
     lines = ["# kg writes this file anew at each start."]
     lines += [f"{name}={value}" for name, value in settings.items()]
     files.write(root / "conf" / "neo4j.conf", "\n".join(lines) + "\n")

@@ -397,3 +397,37 @@ def test_refreshing_only_what_is_stale_gives_the_numbers_of_a_run_from_scratch(k
     assert refresh() == ["revenue"] * 2 + ["total"] * 2
     assert kb.frame("revenue")["revenue"].tolist() == (price * energy).tolist()
     assert kb.frame("total")["total"].tolist() == (price * energy).resample("MS").sum().tolist()
+
+
+def doubled(kb, name, ref, job_name="double", **window):
+    with kb.job(job_name) as job:
+        job.write(name, 2 * job.read(ref, **window), resolution="PT1H", stepwise=True)
+    return job
+
+
+def stale_hours(kb):
+    rows = kb.stale()
+    assert rows == kb.stale(as_of="2100-01-01")
+    return [(r["job"], [each["start"] for each in r["intervals"]]) for r in rows]
+
+
+def test_a_gap_may_be_filled_from_a_timeline_that_is_the_same(kb):
+    store(kb, "meter", hourly([1, 2]))
+    store(kb, "new meter", hourly([8, 9], hour(8)))
+    kb.link("meter", "SameAs", "new meter")
+    doubled(kb, "result", "meter", from_=hour(3), to=hour(5))
+    late = store(kb, "new meter", hourly([3, 4], hour(3)))
+    assert stale_hours(kb) == [("double", [hour(3)])]
+    doubled(kb, "result", "meter", from_=hour(3), to=hour(5))
+    assert stale_hours(kb) == []
+    kb.unload(late.uid)
+    assert stale_hours(kb) == [("double", [hour(3)])]
+
+
+def test_an_export_with_files_and_jobs_is_unloaded_by_its_path(kb, write, first_day, tmp_path):
+    kb.load(write("2.xml", price_document([10, 25, 30], revision=2, created=LATER)))
+    kb.export(path := tmp_path / "all.json")
+    kb.unload(all=True)
+    kb.load(path)
+    kb.unload(path)
+    assert kb.timelines() == []

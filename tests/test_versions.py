@@ -431,3 +431,49 @@ def test_an_answer_sees_a_write_whole_or_not_at_all(kb, write):
         seen.add(tuple(numbers(kb.values(PRICES))))
         seen.add(tuple(change["new"] for row in kb.stale() for change in row["changes"]))
     assert seen <= {(10, 20), (11, 21), ()} and len(seen) > 1
+
+
+def test_a_part_that_read_its_own_whole_follows_the_other_parts(kb):
+    kb.add("Series", mRID="energy", Period=hourly([1]))
+    kb.add("Series", mRID="bill", Series=["energy"])
+    kb.add("Series", mRID="tax", DerivedFrom="bill", Period=hourly([2]))
+    kb.link("bill", "Series", "tax")
+    assert stale(kb) == set()
+    kb.add("Series", mRID="energy", Period=hourly([5]))
+    assert stale(kb) == {"tax", "bill"}
+    kb.add("Series", mRID="tax", Period=hourly([10]))
+    assert stale(kb) == set()
+
+
+def test_a_revision_that_makes_a_series_longer_is_a_change(kb, write):
+    kb.load(write("1.xml", price_document([1, 2], series="s")))
+    kb.add("Series", mRID="all", DerivedFrom="s")
+    kb.add("Series", mRID="early", DerivedFrom={"ref": "s", "to": hour(2)})
+    kb.load(write("other.xml", price_document([1, 2, 3], series="s", mRID="other", created=LATER)))
+    assert stale(kb) == set()
+    kb.unload("other.xml")
+    kb.load(write("2.xml", price_document([1, 2, 3], series="s", revision=2, created=LATER)))
+    assert (stale(kb), stale(kb, as_of="2026-01-15")) == ({"all"}, set())
+    assert [(c["start"], c["old"], c["new"]) for c in kb.stale()[0]["changes"]] == [
+        (hour(2), None, 3)
+    ]
+    kb.unload("2.xml")
+    assert stale(kb) == set()
+
+
+@pytest.mark.parametrize("way", ["fill", "remove", "unlink", "product"])
+def test_a_replaced_runs_result_follows_what_becomes_of_the_reruns(kb, way):
+    kb.add("MarketRun", mRID="run")
+    kb.add("MarketRun", mRID="rerun", Supersedes="run")
+    kb.add("Series", mRID="old", ResultOf="run", Period=hourly([1, None]))
+    kb.add("Series", mRID="new", ResultOf="rerun", Period=hourly([1, None, 3]))
+    assert stale(kb) == set()
+    if way == "fill":
+        kb.add("Series", mRID="new", Period=hourly([1, 2, 3]))
+    elif way == "remove":
+        kb.remove("new")
+    elif way == "unlink":
+        kb.unlink("new", "ResultOf", "rerun")
+    else:
+        kb.link("new", "MarketProduct", kb.add("MarketProduct", mRID="reserve"))
+    assert stale(kb) == {"old"}

@@ -11,7 +11,7 @@ from kg.series import versions
 from kg.series.curves import TIMED, Form
 from kg.series.differences import Differences, differences
 from kg.series.spans import ALL_TIME, Span, hull, joined, joined_arrays, touching, within, without
-from kg.series.values import Source, Values
+from kg.series.values import Source, Values, together
 from kg.series.versions import Version
 from kg.store import reads, reruns, stated
 from kg.store.connection import Transaction
@@ -221,15 +221,19 @@ class _Again:
             result.rests_on[read.input].append(ALL_TIME)
             return
         now, me = self.values(read), result.own.version
+        if read.of is Of.SERIES and (added := self._added_by_revision(read)):
+            now = together([now, *added])
         # What a job wrote to the Timeline that it read does not count against it.
         ours = [
             v
             for v in self.versions(read)
             if v.source.series == me.source.series or (me.job and v.job == me.job)
         ]
-        if ours and read.of is Of.DECLARED:
-            return
-        if ours:
+        if ours and read.of is Of.DECLARED:  # it read itself, or a whole that it is a part of
+            if read.input == me.source.series:
+                return
+            read, now = replace(read, values=_not_of(read.values, me)), _not_of(now, me)
+        elif ours:
             written = joined(
                 span for v in ours for span in without(v.covered(), v.hidden_at(self.as_of))
             )
@@ -244,6 +248,24 @@ class _Again:
         else:
             for version in self._standing(read)[: 1 if read.of is Of.DECLARED else None]:
                 result.rests_on[version.source.series].append(read.window)
+
+    def _added_by_revision(self, read: Read) -> list[Values]:
+        """What the revision of a series has before its start or after its end."""
+        if self._is_unrevised(read):
+            return []
+        beyond = without([read.asked or read.window], [read.window])
+        longer = [
+            version.source.series
+            for version in self.versions(read)
+            if version.mrid == read.mrid and within([version.span], beyond)
+        ]
+        if not longer:
+            return []
+        owns = stated.own(self.tx, [read.input, *longer], self.as_of)
+        key = owns[read.input].document_key if read.input in owns else None
+        revisions = [own.version for own in owns.values() if key and own.document_key == key]
+        found = versions.in_force(revisions, Form.BLOCKS, hull(beyond), self.as_of)
+        return [reads.of_kind(found.within(beyond), read.field, read.resolution)]
 
     def causes(self, read: Read, now: Values) -> Iterator[Cause]:
         named = Source(read.input, None, None, None, read.caption)
@@ -362,7 +384,13 @@ class _Again:
         other = stated.own(self.tx, new, self.as_of)[new[0]]
         before, after = (versions.stated([each.version], Form.BLOCKS) for each in (own, other))
         found = differences(before, after)
-        return found[found.old >= 0] if other.exists else None
+        is_own = touching(found.start, found.end, own.version.covered())
+        return found[(found.old >= 0) | is_own] if other.exists else None
+
+
+def _not_of(values: Values, version: Version) -> Values:
+    others = [source.series != version.source.series for source in values.sources]
+    return values[np.array(others, dtype=bool)[values.source]]
 
 
 _DECLARED = (Of.DECLARED, Of.RUN)

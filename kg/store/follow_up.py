@@ -213,7 +213,13 @@ def _after_structure(tx: Write, edges: set[Ends], documents: set[str], runs: set
     after_runs(tx, runs | ends("SUPERSEDES", "PLANNED_AS"))
     in_force.update_series(tx, {edge.start for edge in edges if edge.type == "IN_DOCUMENT"})
     in_force.update_timelines(tx, {uid: [ALL_TIME] for uid in ends("SAME_AS")})
-    tx.unchecked |= {edge.start for edge in edges if edge.type == "FOR_PRODUCT"}
+    # A run's results are paired with its rerun's by their products.
+    results = {edge.start for edge in edges if edge.type == "FOR_PRODUCT"}
+    tx.unchecked |= results
+    tx.new_results.update(
+        (edge.end for edge in edges if edge.type == "RESULT_OF"),
+        tx.lists("MATCH (:KgNode {uid: row})-[:RESULT_OF]->(run) RETURN run.uid", results),
+    )
 
 
 def _cut_off(tx: Write, removed: list[str]) -> set[Ends]:

@@ -16,10 +16,11 @@ def update_timelines(tx: Write, windows: Windows) -> None:
     """Work out again what holds in some windows of Timelines."""
     changed: dict[str, list[Hidden]] = {}
     contests = []
+    same = "MATCH (:KgNode {uid: row})-[:SAME_AS*0..]-(t) RETURN DISTINCT [row, t.uid]"
+    for uid, timeline in tx.lists(same, windows):
+        tx.disturbed[timeline] += joined(windows[uid])
     for uid, versions in stated.on_timelines(tx, windows).items():
         spans = joined(windows[uid])
-        for timeline in {uid, *(version.timeline for version in versions)}:
-            tx.disturbed[str(timeline)] += spans
         contests += [(rivals, spans) for rivals in _rivals(versions)]
     stated.fill(
         tx,

@@ -46,10 +46,12 @@ def subject_of(
     found = lookup.named(tx, ref, labels) or (lookup.removed(tx, ref) if past else [])
     if not found:
         raise not_found(tx, ref, labels)
-    if all(each["class"] == "InstanceSet" for each in found):
-        return _files(tx, ref, found)
     if len(found) > 1 and all(each["class"] == "Job" for each in found):
         return _executions(tx, ref, found)
+    files = [each for each in found if each["class"] == "InstanceSet"]
+    exported_jobs = [each for each in found if each["class"] == "Job" and each["name"] != ref]
+    if files and len(files) + len(exported_jobs) == len(found):
+        return _files(tx, ref, found)
     if len(found) > 1:  # a job is often named after what it writes
         found = [each for each in found if each["class"] != "Job"]
     if len(found) > 1 and not (any_revision and _versions_of_one(tx, found)):

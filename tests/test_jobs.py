@@ -431,3 +431,37 @@ def test_an_export_with_files_and_jobs_is_unloaded_by_its_path(kb, write, first_
     kb.load(path)
     kb.unload(path)
     assert kb.timelines() == []
+
+
+def test_staleness_passes_through_jobs_that_write_over_what_they_read(kb):
+    steps = {"first": ("x", "meter"), "second": ("x", "x"), "third": ("x", "x"), "last": ("y", "x")}
+    store(kb, "meter", hourly([1, 2]))
+    for name, ends in steps.items():
+        doubled(kb, *ends, name)
+    assert stale_hours(kb) == []
+    store(kb, "meter", hourly([1, 5]))
+    assert stale_hours(kb) == [(name, [hour(1)]) for name in steps]
+    for row in kb.stale():
+        doubled(kb, *steps[row["job"]], row["job"], from_=hour(1), to=hour(2))
+    assert (stale_hours(kb), numbers(kb.values("y"))) == ([], [16, 80])
+
+
+def test_a_job_that_wrote_over_its_input_is_stale_if_that_changes_beneath(kb):
+    raw = store(kb, "meter", hourly([1, 2]), known_at="2026-01-16")
+    doubled(kb, "meter", "meter")
+    late = store(kb, "meter", hourly([1, 7]), known_at="2026-01-17")
+    assert stale_hours(kb) == [("double", [hour(1)])]
+    kb.unload(late.uid)
+    assert stale_hours(kb) == []
+    kb.unload(raw.uid)
+    assert stale_hours(kb) == [("double", [hour(0)])]
+
+
+def test_hours_that_are_picked_out_are_not_taken_for_longer_steps(kb):
+    store(kb, "meter", hourly([1] * 6))
+    picked = hourly([5] * 6).iloc[[0, 3]]
+    with pytest.raises(InputError, match=r"steps of PT60M there.*steps of PT180M"):
+        store(kb, "meter", picked)
+    with kb.job("correct") as job:
+        job.write("meter", picked, resolution="PT1H")
+    assert numbers(kb.values("meter")) == [5, 1, 1, 5, 1, 1]

@@ -187,7 +187,7 @@ class Job:
         period["timeZone"] = steps.zone
         if not has_value.all():
             period["blanks"] = steps.positions[~has_value]
-        output = Output(name, period, bool(stepwise), list(self._reads))
+        output = Output(name, period, bool(stepwise), list(self._reads), resolution is None)
         if any(each.name == name and overlap(_span(each), _span(output)) for each in self._outputs):
             raise UsageError(f"this job has written some of these steps of {name!r} already")
         self._outputs.append(output)

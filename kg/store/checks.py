@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from kg.series.differences import Differences, differences
 from kg.series.spans import ALL_TIME, Span, hull, joined, joined_arrays, touching, within, without
 from kg.series.values import Source, Values, together
 from kg.series.versions import Version
-from kg.store import reads, reruns, stated
+from kg.store import overwritten, reads, reruns, stated
 from kg.store.connection import Transaction
 from kg.store.reads import Of, Read
 from kg.store.stated import Own
@@ -44,7 +45,7 @@ class Check:
     rests_on: dict[str, list[Span]] = field(default_factory=lambda: defaultdict(list))
     """What now supplies the windows that it read, and so may pass staleness on."""
     holds: list[Span] = field(default_factory=list)
-    """Where it is in force."""
+    """Where it is in force, or lives on in what a job wrote over it."""
 
     def reached(self, spans: Sequence[Span]) -> list[Span]:
         """The result's intervals that depend on these intervals of its inputs."""
@@ -112,6 +113,10 @@ def check(tx: Transaction, results: Iterable[str], as_of: int) -> dict[str, Chec
     for each in checks.values():
         covered = each.own.version.covered() or [ALL_TIME]
         each.holds = without(covered, each.own.version.hidden_at(as_of) if each.own.fixed else [])
+    hidden = {u: c.own.version for u, c in checks.items() if c.own.version.job}
+    hidden = {uid: version for uid, version in hidden.items() if version.hidden_at(as_of)}
+    for uid, spans in overwritten.lives_on(tx, hidden, as_of).items():
+        checks[uid].holds = spans
     by_time = defaultdict(list)
     for uid, each in checks.items():
         for read in wanted[uid] if each.holds else ():
@@ -229,25 +234,51 @@ class _Again:
             for v in self.versions(read)
             if v.source.series == me.source.series or (me.job and v.job == me.job)
         ]
+        written: list[Span] = []
         if ours and read.of is Of.DECLARED:  # it read itself, or a whole that it is a part of
             if read.input == me.source.series:
                 return
             read, now = replace(read, values=_not_of(read.values, me)), _not_of(now, me)
         elif ours:
-            written = joined(
-                span for v in ours for span in without(v.covered(), v.hidden_at(self.as_of))
-            )
+            own = (without(v.covered(), v.hidden_at(self.as_of)) for v in ours)
+            is_over = any(v.source.series == me.source.series for v in ours)
+            written = joined(chain(*own, result.holds if is_over else ()))
+            self._compare_beneath(result, read, within(written, [read.window]))
             read, now = replace(read, values=read.values.without(written)), now.without(written)
         result.causes += self.causes(read, now)
         if read.as_of is not None:
             return
         if read.of in (Of.TIMELINE, Of.SERIES):
             for version in self.versions(read):
-                if version not in ours and (spans := within([version.span], [read.window])):
+                spans = without(within([version.span], [read.window]), written)
+                spans = without(spans, version.hidden_at(self.as_of))
+                if spans and version not in ours:
                     result.rests_on[version.source.series] += spans
         else:
             for version in self._standing(read)[: 1 if read.of is Of.DECLARED else None]:
                 result.rests_on[version.source.series].append(read.window)
+
+    def _compare_beneath(self, result: Check, read: Read, spans: list[Span]) -> None:
+        """Where a job wrote over what it read, that is compared as it stood just before."""
+        if not spans or read.of is Of.ENTRY:
+            return
+        then = min(self.as_of, result.own.version.known - 1)
+        below = {
+            replace(version): left
+            for version in self.versions(read)
+            if version.known <= then
+            and (left := without(within([version.span], spans), version.hidden_at(then)))
+        }
+        if read.since <= then:
+            stated.fill(self.tx, ((version, hull(spans)) for version in below))
+            found = stated.timeline_values(list(below), Form.BLOCKS, hull(spans), then)
+            found = reads.of_kind(found.within(spans), read.field, read.resolution)
+            result.causes += self.causes(replace(read, values=read.values.within(spans)), found)
+        if read.as_of is None:
+            for version, left in below.items():
+                result.rests_on[version.source.series] += left
+            for uid in read.suppliers if read.since > then else ():  # known at the same instant
+                result.rests_on[uid] += spans
 
     def _added_by_revision(self, read: Read) -> list[Values]:
         """What the revision of a series has before its start or after its end."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from kg.series import precedence
 from kg.series.spans import ALL_TIME, NOW, Span, flat, hull, joined, overlap
 from kg.series.versions import Hidden, Version
-from kg.store import stated
+from kg.store import overwritten, stated
 from kg.store.write import Write
 
 Windows = Mapping[str, Sequence[Span]]
@@ -86,4 +86,5 @@ def _store(tx: Write, changed: Mapping[str, list[Hidden]]) -> None:
             for uid, hidden in changed.items()
         ),
     )
-    tx.unchecked.update(results)
+    found = set(results)
+    tx.unchecked |= found | overwritten.beneath(tx, found)

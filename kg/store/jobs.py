@@ -11,7 +11,9 @@ from kg.errors import InputError
 from kg.model.identity import make_uid
 from kg.readers import graph
 from kg.readers.records import Claim, Node, Properties, Records
-from kg.series.spans import ALL_TIME, NOW
+from kg.series.curves import Form
+from kg.series.spans import ALL_TIME, NOW, micros
+from kg.series.times import parse_step
 from kg.store import read_edges, reads, stated
 from kg.store.files import File
 from kg.store.reads import Read
@@ -24,6 +26,7 @@ class Output(NamedTuple):
     period: Properties
     stepwise: bool
     reads: Sequence[Read]
+    step_is_guessed: bool
 
 
 def store(
@@ -35,6 +38,7 @@ def store(
 ) -> str:
     """Returns the job's uid."""
     _check_names(tx, [output.name for output in outputs])
+    _check_steps(tx, [output for output in outputs if output.step_is_guessed])
     file = File(job | {"format": "job"}, make_uid("Job", uuid4()), tx.tick(), known=False)
     of_run = _of_run(tx, run)
     records, series = Records(about_file={"knownAt": known_at or file.at}), []
@@ -65,6 +69,23 @@ def _of_run(tx: Write, run: str | None) -> list[Read]:
     ]
     bases = reads.basis_of(tx, {uid for read in found for uid in read.suppliers})
     return [reads.with_basis(read, bases) for read in found]
+
+
+def _check_steps(tx: Write, outputs: Sequence[Output]) -> None:
+    """Two hours that were picked out of a day look like two long steps."""
+    for name, period, *_ in outputs:
+        uid, span = model.Timeline.uid_for(name), (micros(period["start"]), micros(period["end"]))
+        found = stated.on_timelines(tx, {uid: [span]}, NOW)[uid]
+        step = period["resolution"]
+        for kind in stated.timeline_values(found, Form.BLOCKS, span, NOW).present_kinds():
+            if (
+                kind.resolution
+                and 1.5 * parse_step(kind.resolution).seconds < parse_step(step).seconds
+            ):
+                raise InputError(
+                    f"{name} has steps of {kind.resolution} there, and the index has steps of "
+                    f"{step}; say which is meant with resolution="
+                )
 
 
 def _check_names(tx: Write, names: Sequence[str]) -> None:

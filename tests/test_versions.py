@@ -477,3 +477,14 @@ def test_a_replaced_runs_result_follows_what_becomes_of_the_reruns(kb, way):
     else:
         kb.link("new", "MarketProduct", kb.add("MarketProduct", mRID="reserve"))
     assert stale(kb) == {"old"}
+
+
+@pytest.mark.parametrize("way", ["remove", "unload"])
+def test_what_read_a_whole_is_stale_when_a_part_goes(kb, write, way):
+    kb.load(write("part.yaml", objects(entry("part", [1]))))
+    kb.add("Series", mRID="inner", Series=["part"])
+    kb.add("Series", mRID="outer", Series=["inner"])
+    kb.add("Series", mRID="near", DerivedFrom="inner")
+    kb.add("Series", mRID="far", DerivedFrom="outer")
+    kb.remove("part") if way == "remove" else kb.unload("part.yaml")
+    assert stale(kb) == stale(kb, as_of="2100-01-01") == {"near", "far"}

@@ -213,6 +213,7 @@ def _after_structure(tx: Write, edges: set[Ends], documents: set[str], runs: set
     after_runs(tx, runs | ends("SUPERSEDES", "PLANNED_AS"))
     in_force.update_series(tx, {edge.start for edge in edges if edge.type == "IN_DOCUMENT"})
     in_force.update_timelines(tx, {uid: [ALL_TIME] for uid in ends("SAME_AS")})
+    _disturb_with_wholes(tx, {edge.start for edge in edges if edge.type == "HAS_SERIES"})
     # A run's results are paired with its rerun's by their products.
     results = {edge.start for edge in edges if edge.type == "FOR_PRODUCT"}
     tx.unchecked |= results
@@ -258,17 +259,23 @@ def after_versions(tx: Write, moved: set[str], versions: Sequence[str]) -> None:
     rows = tx.lists(
         """
         MATCH (:KgNode {uid: row})-[:VERSION_OF*0..1]->(object) WHERE NOT object:ObjectVersion
-        RETURN DISTINCT [object.uid, [(object)-[:RESULT_OF]->(run) | run.uid],
-          COLLECT { MATCH (whole)-[:HAS_SERIES*]->(object) WHERE NOT (whole)-[:HAS_PERIOD]->()
-                    RETURN DISTINCT whole.uid }]
+        RETURN DISTINCT [object.uid, [(object)-[:RESULT_OF]->(run) | run.uid]]
         """,
         {*moved, *versions},
     )
-    for uid, runs, wholes in rows:
-        tx.unchecked.add(uid)
-        tx.new_results.update(runs)
-        for place in (uid, *wholes):
-            tx.disturb(place)
+    runs = dict(rows)
+    tx.unchecked.update(runs)
+    tx.new_results.update(*runs.values())
+    _disturb_with_wholes(tx, set(runs))
+
+
+def _disturb_with_wholes(tx: Write, uids: set[str]) -> None:
+    """What read a whole with no values has read its parts."""
+    query = """
+        MATCH (whole)-[:HAS_SERIES*]->(:KgNode {uid: row}) WHERE NOT (whole)-[:HAS_PERIOD]->()
+        RETURN DISTINCT whole.uid"""
+    for uid in {*uids, *tx.lists(query, uids)}:
+        tx.disturb(uid)
 
 
 def finish(tx: Write) -> None:

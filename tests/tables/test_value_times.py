@@ -217,3 +217,20 @@ def test_known_series_in_many_shapes_and_zones_are_read_back(seed):
         (key, iso(start), iso(start + step)): value for (key, start), value in known.items()
     }
     assert not read.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "periods", "step", "first"),
+    [
+        ("period", ["23", "24"], "PT30M", ("11:00", "11:30")),
+        ("period", ["47", "48"], "PT15M", ("11:30", "11:45")),
+        ("period", ["3", "4"], "PT30M", ("01:00", "01:30")),
+        ("hour,interval", ["24,1", "24,2"], "PT15M", ("23:00", "23:15")),
+        ("hour", ["23", "24"], "PT15M", ("22:00", "23:00")),
+        ("period", range(1, 25), "PT15M", ("00:00", "01:00")),
+    ],
+)
+def test_a_correction_of_a_few_periods_takes_the_step_of_its_timeline(header, periods, step, first):
+    text = f"date,{header},kWh\n" + "".join(f"2026-03-14,{period},1.5\n" for period in periods)
+    start, end, _ = Read("meter.csv", text, tz="UTC", known_step=step).rows[0]
+    assert (start[11:16], end[11:16]) == first

@@ -24,6 +24,7 @@ def numbered(
     columns: list[int],
     first: int,
     stated_steps: Callable[[Ints], Coded | None],
+    known: Callable[[int], str | None],
     warnings: Warnings,
 ) -> tuple[Ints, Ints]:
     """Each row's start and length. `columns` are its period, or its hour and a part of that."""
@@ -41,7 +42,12 @@ def numbered(
             raise grid.fault(0, column, "the periods of a day have to be shorter than a day")
     else:
         counts = numbers if parts is None else parts * 24
-        lengths = _steps_by_count(placer, columns[-1], days.local, counts)
+        is_shown = _shows_step(grid.headings[column], numbers, parts)
+        step = None if is_shown else known(int(days.local.max()) + DAY // 2)
+        if step and clock_length(step):
+            lengths = np.broadcast_to(clock_length(step), len(numbers))
+        else:
+            lengths = _steps_by_count(placer, columns[-1], days.local, counts)
     if parts is not None:
         if (wrong := parts * lengths > HOUR).any():
             raise grid.fault(int(wrong.argmax()), columns[1], "an hour has no such period")
@@ -71,6 +77,17 @@ def _numbers(placer: Placer, column: int, first: int) -> tuple[Ints, Ints | None
 def whole_day(count: int) -> int | None:
     """The step of which a day has that many."""
     return next((step for step in _STEPS if abs(count * step - DAY) in (0, HOUR)), None)
+
+
+def _shows_step(heading: str, numbers: Ints, parts: Ints | None) -> bool:
+    """Whether the periods are hours, or a whole day's. A correction may just end at period 24."""
+    most = int(numbers.max())
+    if parts is None and says(heading, "hour") and most <= 25:
+        return True
+    if parts is not None:
+        numbers, most = numbers * parts.max() + parts, 24 * int(parts.max())
+    step = whole_day(most)
+    return step is not None and np.count_nonzero(np.bincount(numbers)) * step >= DAY - HOUR
 
 
 def _steps_by_count(placer: Placer, column: int, days: Ints, numbers: Ints) -> Ints:

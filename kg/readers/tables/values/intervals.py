@@ -93,7 +93,13 @@ class _Times:
         if self.time.day:
             columns = self.table.find_all(self.time.numbers)
             start, lengths = numbered(
-                self.placer, main, columns, self.time.first, self._stated_steps, self.warnings
+                self.placer,
+                main,
+                columns,
+                self.time.first,
+                self._stated_steps,
+                known,
+                self.warnings,
             )
             time_is, found, zone = "period", Steps(steps.of_lengths(lengths)), self.zone
         elif others:

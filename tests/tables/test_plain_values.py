@@ -350,3 +350,33 @@ def test_a_damaged_table_gives_values_or_a_refusal(form, changes):
     content = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
     with suppress(InputError):
         assert parts("m.csv", mutated(content, changes))
+
+
+@pytest.mark.parametrize("heading", ["Sluttid", "Tiltid", "Intervallende", "Eindtijd", "Loppuaika"])
+def test_a_compound_word_that_says_end_is_never_read_as_a_start(heading):
+    assert Read("meter.csv", table(heading, *(end for _, end, _ in ROWS))).rows == ROWS
+
+
+@pytest.mark.parametrize(
+    ("zone", "start"), [("UTC\N{MINUS SIGN}5", "17:00"), ("MESZ", "10:00"), ("EEST", "09:00")]
+)
+def test_a_heading_names_the_zone(zone, start):
+    text = f"Time ({zone}),MW\n2026-07-14 12:00,1\n2026-07-14 13:00,2\n"
+    assert Read("meter.csv", text).rows[0][0] == f"2026-07-14T{start}:00Z"
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Price pence per kWh", ""),
+        ("gCO2_per_kWh", ""),
+        ("pris_ore_kwh", ""),
+        ("Cost Mio EUR", ""),
+        ("Share per cent", ""),
+        ("price_eur_per_mwh", "EUR/MWh"),
+        ("offshore_mwh", "MWh"),
+        ("Price [DE] (EUR/MWh)", "EUR/MWh"),
+    ],
+)
+def test_a_part_of_a_heading_is_not_mistaken_for_its_unit(heading, unit):
+    assert Read("meter.csv", CLEAN.replace("Load (MW)", heading)).stated[0].unit == unit

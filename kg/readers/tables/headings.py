@@ -31,6 +31,12 @@ _ROLES = {
     "repeat": "dst dstflag repeated fold",
     "value": "value values price quantity amount volume load demand consumption energy power",
 }
+_COMPOUNDS = {
+    "end": r"^(end|slut|eind|loppu|paatty)|(?<!week)(?<!tr)end(ing|time|date|utc|gmt|$)"
+    r"|^til+(tid|dat)|(intervall?|zeit|zeitraum|liefer|period)(s|e|en)?(ende|einde|slut)",
+    "start": r"start|begin|anfang|^(fra|fran)(tid|dat)|^alku",
+    "published": r"publish|update|created|modified|issue",
+}
 _SYMBOLS = (
     "Wh kWh MWh GWh TWh kW MW GW kWp MWp kVA MVA kVAh kvar Mvar kvarh Mvarh Hz kV MMBtu GJ m3"
 )
@@ -39,6 +45,12 @@ _UNITS = {symbol.lower(): symbol for symbol in f"{_SYMBOLS} {_MONEY}".split()}
 _UNITS |= {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$", "%": "%", "°c": "°C"}
 _ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(?:{_ONE}))?)$")
+# After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
+_PART_OF_UNIT = re.compile(
+    r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
+    r"|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
+)
+_ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
 
 
@@ -51,17 +63,14 @@ def words(heading: str) -> tuple[str, ...]:
 def says(heading: str, role: str) -> bool:
     """Whether a word of the heading, or all its words run together, has that role."""
     joined = "".join(words(heading))
-    if role == "end" and re.search(r"^end|(?<!week)(?<!tr)end(ing|time|date|utc|gmt|$)", joined):
-        return True
-    if role == "start" and re.search(r"start|begin", joined):
-        return True
-    if role == "published" and re.search(r"publish|update|created|modified|issue", joined):
+    if role in _COMPOUNDS and re.search(_COMPOUNDS[role], joined):
         return True
     return not {joined, *words(heading)}.isdisjoint(_ROLES[role].split())
 
 
 def zone_of(heading: str) -> tzinfo | None:
     """The zone that a heading names. EST and its like may or may not mean summer time too."""
+    heading = re.sub("[\N{MINUS SIGN}\N{EN DASH}]", "-", heading)
     named = re.search(r"[A-Z][a-z]+/[A-Z][\w/+-]+|(?i:utc|gmt) ?[+-]\d[\d:]*", heading)
     if named and (zone := zone_in(named[0])):
         return zone
@@ -69,10 +78,9 @@ def zone_of(heading: str) -> tzinfo | None:
     for word in ("cet", "mez", "eet", "wet", "ept", "cpt", "mpt", "ppt", "aest", "utc"):
         if word in found:
             return zone_in(word)
-    if "bst" in found:
-        return zone_in("Europe/London")
-    if "cest" in found:
-        return zone_in("CET")
+    for summer, zone_name in _ALL_YEAR.items():
+        if summer in found:
+            return zone_in(zone_name)
     return zone_in("UTC") if "".join(found).endswith(("utc", "gmt")) or "gmt" in found else None
 
 
@@ -88,10 +96,13 @@ def as_unit(text: str) -> str | None:
 def label_and_unit(heading: str) -> tuple[str, str]:
     """`Load (MW)` is Load, in MW. `load_mw` is in MW too, and keeps its whole name."""
     heading = heading.translate(str.maketrans("（）［］", "()[]"))
-    for match in _IN_BRACKETS.finditer(heading):
+    brackets = list(_IN_BRACKETS.finditer(heading))
+    for match in sorted(brackets, key=lambda match: not as_unit(match[1] or match[2])):
         if unit := as_unit(match[1] or match[2]) or match[1]:
             label = " ".join(f"{heading[: match.start()]} {heading[match.end() :]}".split())
             return label or heading, unit
     spaced = re.sub(r"(?<=[a-z])(?=[MG]Wh?$|[A-Z]{3}$)", " ", heading)
     ending = _AT_END.search(spaced)
-    return heading, (ending and as_unit(ending[1])) or ""
+    if not ending or _PART_OF_UNIT.search(spaced[: ending.start(1)]):
+        return heading, ""
+    return heading, as_unit(ending[1]) or ""

@@ -380,3 +380,16 @@ def test_a_heading_names_the_zone(zone, start):
 )
 def test_a_part_of_a_heading_is_not_mistaken_for_its_unit(heading, unit):
     assert Read("meter.csv", CLEAN.replace("Load (MW)", heading)).stated[0].unit == unit
+
+
+def test_cells_in_another_unit_than_their_heading_are_refused():
+    with pytest.raises(InputError, match="the cells are in kW, but the heading says MW"):
+        Read("meter.csv", HEADER + "".join(LINES).replace("\n", " kW\n"))
+    prices = "time,Price (EUR/MWh)\n" + "".join(LINES).replace("\n", " €\n")
+    assert Read("prices.csv", prices).rows == ROWS
+
+
+def test_a_version_that_may_sort_in_two_ways_is_refused():
+    rows = (line.replace("\n", f",{version}\n") for version in ("1.9", "1.10") for line in LINES)
+    with pytest.raises(InputError, match=r"'1\.10' may be a decimal or two numbers"):
+        Read("meter.csv", "time,MW,version\n" + "".join(rows))

@@ -116,6 +116,11 @@ class Reading:
         def rank(text: str) -> float:
             if text in layout.order:
                 return layout.order.index(text) + 1
+            if not layout.order and re.fullmatch(r"[vV]?\d+\.(?!0+$)\d\d+", text):
+                raise ValueError(
+                    f"the version {text!r} may be a decimal or two numbers, which sort differently;"
+                    " list the versions in `order` in a layout"
+                )
             readings = number_readings(text.lstrip("vV"))
             if text and (layout.order or not readings):
                 known = f"one of {', '.join(layout.order)}" if layout.order else "a number"

@@ -393,3 +393,15 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
     rows = (line.replace("\n", f",{version}\n") for version in ("1.9", "1.10") for line in LINES)
     with pytest.raises(InputError, match=r"'1\.10' may be a decimal or two numbers"):
         Read("meter.csv", "time,MW,version\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(
+    "name", ["meter_2026-03_corrected.csv", "meter v2.csv", "Korrektur_meter.csv", "meter-rev1.csv"]
+)
+def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
+    ((_, warning),) = Read(name, CLEAN, known_step="PT60M").warnings
+    assert "replace nothing on 'meter'" in warning
+    assert warning.endswith("--name meter")
+    assert not Read(name, CLEAN).warnings
+    assert not Read(name, CLEAN, known_step="PT60M", name="meter").warnings
+    assert not Read("meter_revenue.csv", CLEAN, known_step="PT60M").warnings

@@ -27,6 +27,10 @@ _DATES = re.compile(
     | (?<![a-z])(?:(?<!-)\d\d(?=-|[a-z])-?)?(?:{_MONTH}|Q[1-4])[-_ ]?(?P<after>{_YEAR})
     )(?![0-9])"""
 )
+_CORRECTION = re.compile(
+    r"(?i)(?:^|[-_. ]+)\(?(?:corr(?:ect(?:ed|ion))?|korr(?:igiert|ektur|igert)?|rev(?:ised|ision)?"
+    r"|updated?|final|fix(?:ed)?|new|amended|resent|v(?=\d))[-_ ]?\d{0,2}\)?(?=[-_. ]|$)"
+)
 _MARK = "\0"
 
 
@@ -52,6 +56,11 @@ def file_name(source: Source, years: range) -> str:
         if name := undated(without_copy_mark(stem)[0], years):
             return name
     return "table"
+
+
+def uncorrected(name: str) -> str:
+    """A name without words such as `corrected` or `v2`."""
+    return _CORRECTION.sub("", name).strip("-_. ")
 
 
 def sheet_name(name: str, years: range) -> str:

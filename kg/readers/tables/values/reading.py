@@ -1,6 +1,7 @@
 """One table, read whole into arrays, with a name for each of its quantities."""
 
 import re
+import shlex
 from datetime import UTC
 from hashlib import sha256
 from itertools import product
@@ -74,6 +75,7 @@ class Reading:
         self.quantities = self._quantities(years, self.intervals.steps.coded.texts[0])
         """By the code of their keys. Those with no number at all are left out."""
         self.statements = self._statements()
+        self._doubt_name(years, int(start.max()))
 
     def _keys(self) -> tuple[Ints, list[dict[int, str]]]:
         table, layout = self.table, self.table.layout
@@ -168,6 +170,22 @@ class Reading:
         uids = [Timeline.uid_for(quantity.name) for some in quantities for quantity in some]
         steps = set(filter(None, (self.table.file.step_of(uid, instant) for uid in uids[:20])))
         return steps.pop() if len(steps) == 1 else None
+
+    def _doubt_name(self, years: range, instant: int) -> None:
+        """`meter_v2.csv` may correct `meter.csv`, or be another quantity. Only the user knows."""
+        own = names.file_name(self.table.file.source, years)
+        plain = names.uncorrected(own)
+        if self.table.options.name or plain in (own, ""):
+            return
+        for name in (quantity.name for quantity in self.all_quantities[:20]):
+            other = name.replace(own, plain, 1)
+            if other != name and self.table.file.step_of(Timeline.uid_for(other), instant):
+                cause = (
+                    f"its values go on the Timeline {name!r}, and replace nothing on {other!r}; "
+                    f"if they are corrections, load it again with --name {shlex.quote(plain)}"
+                )
+                self.warnings.append((None, cause))
+                return
 
     def _statements(self) -> dict[str, Statement]:
         """By name, the quantities that go on the Timelines of the Platform's XML.

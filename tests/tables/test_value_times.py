@@ -234,3 +234,19 @@ def test_a_correction_of_a_few_periods_takes_the_step_of_its_timeline(header, pe
     text = f"date,{header},kWh\n" + "".join(f"2026-03-14,{period},1.5\n" for period in periods)
     start, end, _ = Read("meter.csv", text, tz="UTC", known_step=step).rows[0]
     assert (start[11:16], end[11:16]) == first
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "warnings"),
+    [
+        ("2026-03-29", [5, 6], 1),
+        ("2026-10-25", [5, 6], 1),
+        ("2026-03-29", [1, 2], 0),
+        ("2026-03-29", range(1, 24), 0),
+        ("2026-10-25", [5, 25], 0),
+    ],
+)
+def test_a_few_numbered_hours_after_a_clock_change_get_a_warning(day, hours, warnings):
+    text = "date,hour,kWh\n" + "".join(f"{day},{hour},1.5\n" for hour in hours)
+    read = Read("meter.csv", text, tz="Europe/Oslo", time_is="end")
+    assert sum("counted from midnight" in cause for _, cause in read.warnings) == warnings

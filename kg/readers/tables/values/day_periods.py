@@ -131,6 +131,12 @@ def _starts(
         if repeats and is_named:
             cause = f"hour 25 of {moment(day):%Y-%m-%d} was read as the last hour of that day"
             warnings.append((grid.place(filled[since[filled].argmax()], column), cause))
+        elif _may_follow_clock(grid.headings[column], since[filled], low - day):
+            cause = (
+                f"the clocks change on {moment(day):%Y-%m-%d}, and its hours were counted from "
+                "midnight; if their numbers follow the clock, give the whole day"
+            )
+            warnings.append((grid.place(filled[since[filled].argmax()], column), cause))
         offset[rows] = (day - zone.before(np.array([day]))[0]) // SECOND
         too_late[rows] = since[rows] >= DAY + (high - low) * (1 if repeats else -1)
     if (wrong := too_late & placer.filled).any():
@@ -149,6 +155,12 @@ def _follow_clock(since: Ints, low: int, high: int, repeats: bool, is_marked: bo
     if repeats:
         return bool(since.max() < DAY and (is_marked or within > 1.5 * max(before, after) > 0))
     return bool(since.max() >= DAY - shift or (is_marked and not within))
+
+
+def _may_follow_clock(heading: str, since: Ints, change: int) -> bool:
+    """Whether a day has hours after its clock change, but too few to show how they are numbered."""
+    is_partial = len(np.unique(since // HOUR)) < 23
+    return says(heading, "hour") and is_partial and bool(change + HOUR <= since.max() < DAY)
 
 
 def _no_such_period(grid: Grid, column: int, row: int, days: Ints, steps: Ints) -> Exception:

@@ -111,3 +111,11 @@ def test_a_correction_in_the_other_spelling_replaces_the_original(kb, write):
     in_force = [row["value"] for timeline in found for row in kb.values(timeline)]
     assert sorted(in_force, key=abs) == wanted
     assert len({timeline["name"] for timeline in found}) == len(wanted)
+
+
+def test_a_unit_in_small_letters_is_the_same_unit():
+    def timelines(unit):
+        facts = {"quantity_Measure_Unit__name": unit}
+        return Read(document(series(period([1, 2]), **facts))).uids("Timeline")
+
+    assert timelines("MWh") == timelines("MWH") != timelines("KWH")

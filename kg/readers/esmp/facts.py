@@ -119,6 +119,9 @@ def identifying(
     `texts` has what the points of each of its periods state besides numbers.
     """
     found = outer | {key: facts[name] for name, key in _identifying(tuple(facts))}
+    for key, fact in found.items():
+        if key.endswith("Unit.name") and isinstance(fact, str):
+            found[key] = fact.upper()  # the code MWH is also written MWh
     if "mRID" in facts and not element.endswith(("Series", "ActivityRecord")):
         found[f"{element}.mRID"] = facts["mRID"]  # the id of a thing, such as a tariff
     for columns in texts:

@@ -87,7 +87,7 @@ def _shows_step(heading: str, numbers: Ints, parts: Ints | None) -> bool:
     if parts is not None:
         numbers, most = numbers * parts.max() + parts, 24 * int(parts.max())
     step = whole_day(most)
-    return step is not None and np.count_nonzero(np.bincount(numbers)) * step >= DAY - HOUR
+    return step is not None and int(np.count_nonzero(np.bincount(numbers))) * step >= DAY - HOUR
 
 
 def _steps_by_count(placer: Placer, column: int, days: Ints, numbers: Ints) -> Ints:

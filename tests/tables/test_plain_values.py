@@ -350,3 +350,58 @@ def test_a_damaged_table_gives_values_or_a_refusal(form, changes):
     content = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
     with suppress(InputError):
         assert parts("m.csv", mutated(content, changes))
+
+
+@pytest.mark.parametrize("heading", ["Sluttid", "Tiltid", "Intervallende", "Eindtijd", "Loppuaika"])
+def test_a_compound_word_that_says_end_is_never_read_as_a_start(heading):
+    assert Read("meter.csv", table(heading, *(end for _, end, _ in ROWS))).rows == ROWS
+
+
+@pytest.mark.parametrize(
+    ("zone", "start"), [("UTC\N{MINUS SIGN}5", "17:00"), ("MESZ", "10:00"), ("EEST", "09:00")]
+)
+def test_a_heading_names_the_zone(zone, start):
+    text = f"Time ({zone}),MW\n2026-07-14 12:00,1\n2026-07-14 13:00,2\n"
+    assert Read("meter.csv", text).rows[0][0] == f"2026-07-14T{start}:00Z"
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Price pence per kWh", ""),
+        ("gCO2_per_kWh", ""),
+        ("pris_ore_kwh", ""),
+        ("Cost Mio EUR", ""),
+        ("Share per cent", ""),
+        ("price_eur_per_mwh", "EUR/MWh"),
+        ("offshore_mwh", "MWh"),
+        ("Price [DE] (EUR/MWh)", "EUR/MWh"),
+    ],
+)
+def test_a_part_of_a_heading_is_not_mistaken_for_its_unit(heading, unit):
+    assert Read("meter.csv", CLEAN.replace("Load (MW)", heading)).stated[0].unit == unit
+
+
+def test_cells_in_another_unit_than_their_heading_are_refused():
+    with pytest.raises(InputError, match="the cells are in kW, but the heading says MW"):
+        Read("meter.csv", HEADER + "".join(LINES).replace("\n", " kW\n"))
+    prices = "time,Price (EUR/MWh)\n" + "".join(LINES).replace("\n", " €\n")
+    assert Read("prices.csv", prices).rows == ROWS
+
+
+def test_a_version_that_may_sort_in_two_ways_is_refused():
+    rows = (line.replace("\n", f",{version}\n") for version in ("1.9", "1.10") for line in LINES)
+    with pytest.raises(InputError, match=r"'1\.10' may be a decimal or two numbers"):
+        Read("meter.csv", "time,MW,version\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(
+    "name", ["meter_2026-03_corrected.csv", "meter v2.csv", "Korrektur_meter.csv", "meter-rev1.csv"]
+)
+def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
+    ((_, warning),) = Read(name, CLEAN, known_step="PT60M").warnings
+    assert "replace nothing on 'meter'" in warning
+    assert warning.endswith("--name meter")
+    assert not Read(name, CLEAN).warnings
+    assert not Read(name, CLEAN, known_step="PT60M", name="meter").warnings
+    assert not Read("meter_revenue.csv", CLEAN, known_step="PT60M").warnings

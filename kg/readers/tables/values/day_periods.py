@@ -24,6 +24,7 @@ def numbered(
     columns: list[int],
     first: int,
     stated_steps: Callable[[Ints], Coded | None],
+    known: Callable[[int], str | None],
     warnings: Warnings,
 ) -> tuple[Ints, Ints]:
     """Each row's start and length. `columns` are its period, or its hour and a part of that."""
@@ -41,7 +42,12 @@ def numbered(
             raise grid.fault(0, column, "the periods of a day have to be shorter than a day")
     else:
         counts = numbers if parts is None else parts * 24
-        lengths = _steps_by_count(placer, columns[-1], days.local, counts)
+        is_shown = _shows_step(grid.headings[column], numbers, parts)
+        step = None if is_shown else known(int(days.local.max()) + DAY // 2)
+        if step and clock_length(step):
+            lengths = np.broadcast_to(clock_length(step), len(numbers))
+        else:
+            lengths = _steps_by_count(placer, columns[-1], days.local, counts)
     if parts is not None:
         if (wrong := parts * lengths > HOUR).any():
             raise grid.fault(int(wrong.argmax()), columns[1], "an hour has no such period")
@@ -71,6 +77,17 @@ def _numbers(placer: Placer, column: int, first: int) -> tuple[Ints, Ints | None
 def whole_day(count: int) -> int | None:
     """The step of which a day has that many."""
     return next((step for step in _STEPS if abs(count * step - DAY) in (0, HOUR)), None)
+
+
+def _shows_step(heading: str, numbers: Ints, parts: Ints | None) -> bool:
+    """Whether the periods are hours, or a whole day's. A correction may just end at period 24."""
+    most = int(numbers.max())
+    if parts is None and says(heading, "hour") and most <= 25:
+        return True
+    if parts is not None:
+        numbers, most = numbers * parts.max() + parts, 24 * int(parts.max())
+    step = whole_day(most)
+    return step is not None and int(np.count_nonzero(np.bincount(numbers))) * step >= DAY - HOUR
 
 
 def _steps_by_count(placer: Placer, column: int, days: Ints, numbers: Ints) -> Ints:
@@ -114,6 +131,12 @@ def _starts(
         if repeats and is_named:
             cause = f"hour 25 of {moment(day):%Y-%m-%d} was read as the last hour of that day"
             warnings.append((grid.place(filled[since[filled].argmax()], column), cause))
+        elif _may_follow_clock(grid.headings[column], since[filled], low - day):
+            cause = (
+                f"the clocks change on {moment(day):%Y-%m-%d}, and its hours were counted from "
+                "midnight; if their numbers follow the clock, give the whole day"
+            )
+            warnings.append((grid.place(filled[since[filled].argmax()], column), cause))
         offset[rows] = (day - zone.before(np.array([day]))[0]) // SECOND
         too_late[rows] = since[rows] >= DAY + (high - low) * (1 if repeats else -1)
     if (wrong := too_late & placer.filled).any():
@@ -132,6 +155,12 @@ def _follow_clock(since: Ints, low: int, high: int, repeats: bool, is_marked: bo
     if repeats:
         return bool(since.max() < DAY and (is_marked or within > 1.5 * max(before, after) > 0))
     return bool(since.max() >= DAY - shift or (is_marked and not within))
+
+
+def _may_follow_clock(heading: str, since: Ints, change: int) -> bool:
+    """Whether a day has hours after its clock change, but too few to show how they are numbered."""
+    is_partial = len(np.unique(since // HOUR)) < 23
+    return says(heading, "hour") and is_partial and bool(change + HOUR <= since.max() < DAY)
 
 
 def _no_such_period(grid: Grid, column: int, row: int, days: Ints, steps: Ints) -> Exception:

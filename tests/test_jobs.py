@@ -465,3 +465,52 @@ def test_hours_that_are_picked_out_are_not_taken_for_longer_steps(kb):
     with kb.job("correct") as job:
         job.write("meter", picked, resolution="PT1H")
     assert numbers(kb.values("meter")) == [5, 1, 1, 5, 1, 1]
+
+
+@pytest.mark.parametrize(("unit", "changes"), [("MWh", 4), ("EUR", 4), ("MW", 0), ("EUR/MWh", 0)])
+def test_the_same_number_for_shorter_steps_is_another_amount_but_the_same_rate(
+    kb, run, unit, changes
+):
+    store(kb, "input", hourly([2, 2]), unit)
+    with kb.job("copy") as job:
+        job.write("copy", job.read("input"), stepwise=True)
+    store(kb, "input", pd.Series(2.0, pd.date_range(hour(1), periods=4, freq="15min")), unit)
+    assert [len(row["changes"]) for row in kb.stale()] == ([changes] if changes else [])
+    assert ("in another unit or step" in " ".join(run("stale").stdout.split())) == bool(changes)
+
+
+def test_steps_that_pandas_names_by_their_last_day_are_refused(kb):
+    days = pd.Series(1.0, pd.date_range("2026-01-05", periods=91, tz="Europe/Oslo"))
+    with pytest.raises(InputError, match="names a week by its last day"):
+        store(kb, "weeks", days.resample("W").sum())
+    with pytest.raises(InputError, match="names the end of each step"):
+        store(kb, "months", days[days.index.is_month_end].rename(lambda day: day))
+    store(kb, "weeks", days.resample("W-MON", label="left", closed="left").sum())
+    assert kb.values("weeks")[0]["start"] == days.index[0]
+
+
+def test_a_time_in_the_future_is_warned_of(kb, caplog):
+    store(kb, "meter", hourly([1, 2]), known_at="2026-01-01")
+    assert "future" not in caplog.text
+    store(kb, "meter", hourly([1, 2]), known_at="2062-01-01")
+    assert "known from 2062-01-01T00:00:00Z, which is in the future" in caplog.text
+
+
+def test_an_edit_cannot_take_the_name_of_a_timeline(kb, run):
+    store(kb, "meter", hourly([1, 2]))
+    with pytest.raises(InputError, match="'meter' is a Timeline of tables or jobs"):
+        kb.add("Series", mRID="meter", Period=hourly([1, 3]))
+    assert "1 later version left out" in run("values", "meter", "--as-of", "2026-01-01").stderr
+    assert run("unload", "store").stdout.startswith("Removed 1 job and ")
+
+
+def test_one_number_is_a_result_of_its_own_days_run_alone(kb, write):
+    kb.load(write("days.xml", price_document(range(72))))
+
+    def runs(**options):
+        nodes = kb.lineage(PRICES, **options)["nodes"]
+        return [node for node in nodes if node["class"] == "MarketRun"]
+
+    assert len(runs()) > 2
+    (own,) = runs(at=hour(30))
+    assert f"{hour(36):%Y-%m-%d}" in own["caption"]

@@ -142,9 +142,10 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
             node["intervals"] = intervals(reached[uid], zone)
         nodes.append(node)
     if as_of != NOW:
-        query = """RETURN COUNT { (d:MarketDocument) WHERE d.knownAt > $asOf }
-                        + COUNT { (job:Job) WHERE job.knownAt > $asOf }"""
-        values.note_left_out(tx, tx.column(query, asOf=moment(as_of))[0], as_of)
+        query = """RETURN [COUNT { (d:MarketDocument) WHERE d.knownAt > $asOf },
+                           COUNT { (job:Job) WHERE job.knownAt > $asOf }]"""
+        ((documents, jobs),) = tx.column(query, asOf=moment(as_of))
+        values.note_left_out(tx, documents, jobs, as_of)
     steps = {step._replace(near=names[step.near], far=names[step.far]) for step in walk.steps}
     answer = Trace(
         root=names[root],

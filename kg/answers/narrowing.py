@@ -16,8 +16,8 @@ from kg.series.spans import ALL_TIME, Span, joined, moment, within, without
 from kg.series.times import iso
 from kg.series.values import NO_VALUES, Values, together
 from kg.store import checks, reads, stated
-from kg.store.checks import Check
-from kg.store.connection import Transaction
+from kg.store.causes import Check
+from kg.store.connection import Transaction, in_micros
 from kg.store.reads import Of
 from kg.store.subject import Subject
 
@@ -94,8 +94,11 @@ def to_one_number(
     node = dict(tx.lists(query, named))
     reached = {node[uid] for uid in named if uid in node}
     narrowed = {node[uid] for uid in (root, *traced) if uid in node}
+    elsewhen = _runs_of_other_times(tx, traced)
 
     def allows(step: Step) -> bool:
+        if (step.near, step.far) in elsewhen:
+            return False
         is_narrowed = step.type in _HOLDING or (step.type in _INPUTS and not step.inferred_by)
         return (
             step.far in reached
@@ -106,6 +109,17 @@ def to_one_number(
     return {
         node[uid]: rows for uid, rows in _numbers(tx, used, as_of, zone).items() if uid in node
     }, allows
+
+
+def _runs_of_other_times(tx: Transaction, traced: dict[str, list[Span]]) -> set[tuple[str, str]]:
+    """A series of several days is a result of each day's run."""
+    query = f"""
+        MATCH (:KgNode {{uid: row}})-[r:RESULT_OF]->(run) WHERE r.inferredBy IS NOT NULL
+          AND run.marketStartTime IS NOT NULL AND run.marketEndTime IS NOT NULL
+        RETURN [row, run.uid, {in_micros("run.marketStartTime")}, {in_micros("run.marketEndTime")}]
+        """
+    rows = tx.lists(query, traced)
+    return {(uid, run) for uid, run, start, end in rows if not within([(start, end)], traced[uid])}
 
 
 def _numbers(

@@ -13,7 +13,7 @@ from kg.series.curves import TIMED
 from kg.series.spans import ALL_TIME, NOW, Span, joined, moment_or_none, touching
 from kg.series.times import END
 from kg.store import checks, marks
-from kg.store.checks import Cause, Check
+from kg.store.causes import Cause, Check
 from kg.store.connection import Transaction
 
 _AT_ONCE = 1000

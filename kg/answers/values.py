@@ -75,7 +75,9 @@ def values(tx: Transaction, subject: Subject, question: Question) -> Values:
         return stated.as_one(versions.known_ahead(found, question.timed, as_of, lead), found)
     if not subject.is_a(model.Timeline):
         found, later = holdings.own_versions(tx, subject, window, as_of)
-        note_left_out(tx, len(later), as_of)
+        query = "MATCH (n:KgNode {uid: row}) WHERE n:MarketDocument RETURN row"
+        documents = len(list(tx.lists(query, later)))
+        note_left_out(tx, documents, len(later) - documents, as_of)
         _check_size(found, question)
         own = versions.stated(
             found, form, window if window == ALL_TIME else question.timed, repeats=True
@@ -87,10 +89,10 @@ def values(tx: Transaction, subject: Subject, question: Question) -> Values:
 
 def in_force(tx: Transaction, found: Sequence[Version], question: Question) -> Values:
     window, as_of, form, *_ = question
-    later = {v.statement for v in found if v.known > as_of}
-    note_left_out(
-        tx, len(later | {f.document for v in found for f in v.fate if f.known > as_of}), as_of
-    )
+    later = [version.source for version in found if version.known > as_of]
+    documents = {source.document for source in later if source.document}
+    documents |= {fate.document for version in found for fate in version.fate if fate.known > as_of}
+    note_left_out(tx, len(documents), sum(not source.document for source in later), as_of)
     for chosen, other in conflicts(tx, found, window, as_of):
         tx.notice(
             f"conflict: {chosen.source.file} and {other.source.file} were both created at "
@@ -169,9 +171,11 @@ def replaced(tx: Transaction, subject: Subject, question: Question) -> Values:
     return together(lost)
 
 
-def note_left_out(tx: Transaction, count: int, as_of: int) -> None:
+def note_left_out(tx: Transaction, documents: int, others: int, as_of: int) -> None:
+    """`others` are the versions of tables, jobs and declared series."""
     if as_of != NOW:
-        noun = "document" if count == 1 else "documents"
+        count = documents + others
+        noun = ("version" if others else "document") + "s" * (count != 1)
         tx.notice(f"As of {iso(moment(as_of))}: {count} later {noun} left out.")
 
 

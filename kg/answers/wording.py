@@ -29,6 +29,8 @@ def change(old: float | None, new: float | None, unit: str | None = None) -> str
     """Such as `70 → 61 MWh (-9)`. Two numbers that differ never look the same."""
     if old is None or new is None:
         return " → ".join("no value" if each is None else amount(each, unit) for each in (old, new))
+    if old == new:
+        return f"{amount(new, unit)}, where it was {number(old)} in another unit or step"
     if number(old) == number(new):
         return f"{old!r} → {new!r} {unit or ''}".rstrip()
     difference = number(float(number(new)) - float(number(old)))

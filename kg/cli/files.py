@@ -192,7 +192,9 @@ def unload(
         confirm("Remove everything from this knowledge base?", yes)
     with open_base() as base:
         removed = base.unload(*refs or (), all=all)
-    print(f"Removed {count(removed['files'], 'file')} and {count(removed['nodes'], 'node')}.")
+    named = [count(removed["jobs"], "job")] if "jobs" in removed else []
+    named += [count(removed["files"], "file")] if removed["files"] or not named else []
+    print(f"Removed {', '.join(named)} and {count(removed['nodes'], 'node')}.")
 
 
 @command("kg export audit.ttl --lineage settlement-0314")

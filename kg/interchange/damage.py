@@ -13,9 +13,9 @@ from kg.readers.portable import check_node, check_value
 from kg.readers.records import Edge, Node
 from kg.series.times import to_instant
 from kg.store import reads
+from kg.store.contents import Input
 from kg.store.replay import State, replay
 from kg.store.statements import Statement, decode
-from kg.store.versions import Input
 
 _MALFORMED = (AttributeError, KeyError, RecursionError, TypeError, ValueError)
 

@@ -59,6 +59,7 @@ class TimeSeries(IdentifiedObject):
     precedence = Number(internal=True)
     sheet = Text(internal=True)
     column = Text(internal=True)
+    heading = Text(internal=True)
     timelineKey = Key(internal=True)
     formerTimeline = Key(internal=True)
     formerName = Key(internal=True)

@@ -112,6 +112,16 @@ class Understood(TypedDict):
     """The columns of a plain table that were passed over."""
 
 
+class Guessed(NamedTuple):
+    """A column of a plain table, whose Timeline kg has named by itself."""
+
+    name: str
+    stem: str
+    """The part of the name that comes from the file."""
+    heading: str
+    unit: str
+
+
 @dataclass
 class Records:
     """A file's content, or a self-contained part of a large file's."""
@@ -128,6 +138,8 @@ class Records:
     """For an export, its format version."""
     points: int = 0
     understood: list[Understood] = field(default_factory=list)
+    guessed: dict[str, Guessed] = field(default_factory=dict)
+    """By the uid of its Timeline."""
 
     def add(self, node: Node) -> bool:
         """Add a node, and tell whether it is new to these records."""

@@ -1,5 +1,6 @@
 """Where two curves differ as functions of time, whatever their resolutions."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -8,10 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kg.series.spans import Integers, Span, joined_arrays, ranges
+from kg.series.times import parse_step
 from kg.series.values import Kind, Values
 
 ANY_FIELD = "value"
 """The field of numbers that come with no name. It is the same as another curve's only field."""
+
+_AMOUNT = re.compile(
+    r"(?i)[kMGT]?(Wh|varh|VAh)|[MG]J|m3|MMBtu"
+    r"|EUR|USD|GBP|NOK|SEK|DKK|CHF|PLN|CZK|HUF|RON|BGN|AUD|NZD|CAD|JPY"
+)
+"""Energy and money add up over time: 2 MWh in each quarter of an hour are not 2 MWh in the hour."""
 
 
 class Difference(NamedTuple):
@@ -59,7 +67,7 @@ class Differences:
 
 
 def differences(before: Values, after: Values) -> Differences:
-    """By start and field. A number in another unit is another number."""
+    """By start and field. A number differs in another unit, and an amount in another step."""
     sides = (before, after)
     fields = [sorted({kind.field for kind in side.present_kinds()}) for side in sides]
     as_one = [ANY_FIELD] in fields and len(fields[0]) == len(fields[1]) == 1
@@ -78,8 +86,8 @@ def differences(before: Values, after: Values) -> Differences:
 
 def _of_one_field(old: Values, new: Values) -> tuple[Integers, ...]:
     """Cut both curves at every boundary, and keep the pieces that only one of them has."""
-    units = sorted({kind.unit for side in (old, new) for kind in side.present_kinds()})
-    if "" in units:  # a number with no unit may be in any
+    units = sorted({_measure(kind) for side in (old, new) for kind in side.present_kinds()})
+    if any(not unit for unit, _ in units):  # a number with no unit may be in any
         units = []
     start, end, value = (np.append(getattr(old, c), getattr(new, c)) for c in _COMPARED)
     unit = np.concatenate([_ranks(side, units) for side in (old, new)])
@@ -112,8 +120,13 @@ def _of_one_field(old: Values, new: Values) -> tuple[Integers, ...]:
 _COMPARED = ("start", "end", "value")
 
 
-def _ranks(side: Values, units: list[str]) -> Integers:
-    ranks = [units.index(kind.unit) if kind.unit in units else 0 for kind in side.kinds]
+def _measure(kind: Kind) -> tuple[str, float]:
+    is_amount = kind.resolution and _AMOUNT.fullmatch(kind.unit)
+    return kind.unit, parse_step(str(kind.resolution)).seconds if is_amount else 0
+
+
+def _ranks(side: Values, units: list[tuple[str, float]]) -> Integers:
+    ranks = [units.index(each) if each in units else 0 for each in map(_measure, side.kinds)]
     return np.array(ranks, dtype=np.int64)[side.kind]
 
 

@@ -120,12 +120,7 @@ def steps_of(series: Any, resolution: str | None, zones: Iterable[str] = ()) -> 
         raise ValueError("the index has no time zone; give it one with tz_localize")
     if index.has_duplicates:
         raise ValueError(f"the index has duplicates, the first at {index[index.duplicated()][0]}")
-    if isinstance(
-        index.freq, pandas.offsets.MonthEnd | pandas.offsets.QuarterEnd | pandas.offsets.YearEnd
-    ):
-        raise ValueError(
-            "the index names the end of each step; resample by its start, as with 'MS'"
-        )
+    _check_starts(index, resolution)
     series = series.sort_index()
     values = numbers_of(series)
     starts = np.asarray(series.index.tz_convert(None).as_unit("us")).view(np.int64)
@@ -148,6 +143,23 @@ def steps_of(series: Any, resolution: str | None, zones: Iterable[str] = ()) -> 
         f"the index has uneven steps, as after {iso(moment(int(starts[odd])))}; "
         "fill it with asfreq, or give a resolution"
     )
+
+
+def _check_starts(index: "pandas.DatetimeIndex", resolution: str | None) -> None:
+    """Unless it is told otherwise, pandas names a week, a month or a year by its last day."""
+    from pandas import offsets
+
+    is_monthly = parse_step(resolution).months if resolution else len(index) > 1
+    is_by_end = isinstance(index.freq, offsets.MonthEnd | offsets.QuarterEnd | offsets.YearEnd)
+    if is_by_end or (is_monthly and index.is_normalized and index.is_month_end.all()):
+        raise ValueError(
+            "the index names the end of each step; resample by its start, as with 'MS'"
+        )
+    if index.freq == offsets.Week(weekday=6) and not resolution:
+        raise ValueError(
+            "with 'W', pandas names a week by its last day; resample with 'W-MON', label='left' "
+            "and closed='left', or give resolution='P7D' if the weeks do start on Sunday"
+        )
 
 
 def numbers_of(series: "pandas.Series") -> Numbers:

@@ -9,11 +9,12 @@ from kg import model
 from kg.readers.records import Properties, present
 from kg.series.spans import micros
 from kg.series.times import BEGINNING
-from kg.store import links, master, targets, versions
+from kg.store import contents, links, master, targets
 from kg.store.connection import Transaction
+from kg.store.contents import Content, Input, Record, Seen
 from kg.store.master import Stored
 from kg.store.replay import RESTATING, State, replay
-from kg.store.versions import Content, Input, Occasion, Plan, Record, Seen
+from kg.store.versions import Occasion, Plan
 
 
 class Past:
@@ -27,12 +28,12 @@ class Past:
             id: wish
             for id, wish in wishes.items()
             if wish.end.outgoing
-            and wish.end.type in (*versions.INPUT_TYPES.split("|"), "HAS_PERIOD")
+            and wish.end.type in (*contents.INPUT_TYPES.split("|"), "HAS_PERIOD")
         }
         # A link that is there now has the target that it always had.
         kept = {one.link: one.target for one in seen.content.inputs}
         self.targets = {
-            id: kept.get(versions.link_key(id)) or (found[0]["uid"] if len(found) == 1 else None)
+            id: kept.get(contents.link_key(id)) or (found[0]["uid"] if len(found) == 1 else None)
             for id, found in zip(
                 self.wishes, targets.targets(tx, list(self.wishes.values())), strict=True
             )
@@ -56,12 +57,12 @@ class Past:
             else:
                 window = (t and micros(datetime.fromisoformat(t)) for t in (link.since, link.until))
                 since, to = window
-                key = versions.link_key(id)
+                key = contents.link_key(id)
                 inputs.append(
                     Input(end.type, link.role, self.targets[id], since or None, to or None, key)
                 )
         values = {uid: self._values(uid, until) for uid in sorted(periods & self.periods.keys())}
-        return Content(present(values), inputs, versions.settings_of(state.attributes))
+        return Content(present(values), inputs, contents.settings_of(state.attributes))
 
     def _first_stated(self, period: str) -> datetime:
         return min(
@@ -71,7 +72,7 @@ class Past:
     def _values(self, period: str, until: datetime) -> Properties | None:
         stored = self.periods[period]
         stated = replay([], stored.statements, until).attributes
-        return versions.values_of(stated if stored.statements else stored.properties)
+        return contents.values_of(stated if stored.statements else stored.properties)
 
     def occasions(self) -> list[Occasion]:
         """Each time at which a file or an edit said something new of its values or inputs."""

@@ -13,7 +13,7 @@ from kg.model.schema import slot_for
 from kg.readers.declarations import Declarer, Slot, declarable_class, declarable_slot, slots_of
 from kg.readers.records import Declaration, Link
 from kg.series.times import iso
-from kg.store import changes, links, master, targets
+from kg.store import changes, graph, links, master, targets
 from kg.store.connection import Row
 from kg.store.declare import declare
 from kg.store.objects import Object
@@ -238,6 +238,19 @@ def _adopted(near: Subject, slot: str, edge: Row) -> list[str]:
 
 def apply(tx: Write, declarations: Sequence[Declaration]) -> None:
     if declarations:
-        for what, change in declare(tx, EDITS_UID, tx.tick(), declarations)[1]:
+        new, replaced = declare(tx, EDITS_UID, tx.tick(), declarations)
+        _check_names(tx, [each for each in declarations if each.uid in new])
+        for what, change in replaced:
             if changes.is_worth_telling(change) and not change.statement.declaration.removed:
                 tx.notice(changes.in_words(what, change))
+
+
+def _check_names(tx: Write, new: Sequence[Declaration]) -> None:
+    """A new series under a Timeline's name would look like a correction, and replace nothing."""
+    series = (each for each in new if each.cls and issubclass(each.cls, model.TimeSeries))
+    names = {model.Timeline.uid_for(m): m for each in series if (m := each.attributes.get("mRID"))}
+    for uid in graph.find_ids(tx, names):
+        raise InputError(
+            f"{names[uid]!r} is a Timeline of tables or jobs; correct it with a table or a job, "
+            "or choose another mRID"
+        )

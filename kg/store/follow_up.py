@@ -13,6 +13,7 @@ from kg.model.internal import Removed
 from kg.readers.records import Edge, Node, Properties
 from kg.series.spans import ALL_TIME, Span, micros
 from kg.store import (
+    contents,
     earlier,
     in_force,
     links,
@@ -32,7 +33,7 @@ from kg.store.replay import RESTATING, Change
 from kg.store.versions import Occasion, Plan
 from kg.store.write import Write
 
-_OF_VERSIONS = (*versions.INPUT_TYPES.split("|"), "HAS_PERIOD")
+_OF_VERSIONS = (*contents.INPUT_TYPES.split("|"), "HAS_PERIOD")
 
 
 def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
@@ -166,7 +167,7 @@ def after_statements(
     touched = of_class(model.TimeSeries, model.MarketRun, model.Period, Removed) | _readers(edges)
     plan, repeated = Plan(), []
     of_periods = [c for uid, c in changes.items() if objects[uid].cls is model.Period]
-    for seen in versions.see(tx, touched, source):
+    for seen in contents.see(tx, touched, source):
         occasion = Occasion(at or tx.now, source, undone=(undone or {}).get(seen.uid, ()))
         if change := changes.get(seen.uid):
             forced = bool(change.known) or (change.restates and source == EDITS_UID)
@@ -188,7 +189,7 @@ def after_statements(
 
 
 def _states_version(
-    seen: versions.Seen, objects: Mapping[str, Stored], at: datetime | None
+    seen: contents.Seen, objects: Mapping[str, Stored], at: datetime | None
 ) -> bool:
     """Whether the source states the object's values or inputs, and not only such as its name."""
     changes = _changes_at(objects[seen.uid], at) if seen.uid in objects else []
@@ -240,7 +241,7 @@ def _cut_off(tx: Write, removed: list[str]) -> set[Ends]:
 
 def observe(tx: Write, uids: Iterable[str], occasion: Occasion) -> None:
     plan = Plan()
-    for seen in versions.see(tx, uids, occasion.source):
+    for seen in contents.see(tx, uids, occasion.source):
         plan.observe(seen, occasion)
     write_versions(tx, plan)
 

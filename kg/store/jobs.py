@@ -1,5 +1,6 @@
 """Storing a job: its node, the versions that it wrote, and what each of them read."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -55,6 +56,8 @@ def store(
             records.link(uid, "HAS_READ", node.uid)
         series.append(uid)
     Writer(tx, known_at).write([(file, records)])
+    for _, message in file.warnings:
+        tx.notice(f"the job {job['name']!r}: {message}", logging.WARNING)
     read_edges.update(tx, series)
     tx.unchecked.update(series)
     tx.new_results.update([run] if run else [])

@@ -14,7 +14,7 @@ from kg.errors import InputError
 from kg.model.identity import canonical_id, make_uid
 from kg.model.schema import CLASSES, SUPPORT_TYPES
 from kg.readers.records import Claim, Edge, Link, Node, Place, present
-from kg.store import graph, lookup, master, targets, versions
+from kg.store import contents, graph, lookup, master, targets
 from kg.store.connection import Transaction
 from kg.store.objects import Object
 from kg.store.replay import RESTATING
@@ -76,8 +76,8 @@ def update(
     anew = {id for id, wish in wanted.items() if wish.known and declarer(id) in afresh}
     met, changed = _withdraw_others(tx, objects, wanted.keys() - anew)
     missing = {id: wish for id, wish in wanted.items() if id not in met}
-    read = versions.targets_read(tx, declarers(missing) - set(afresh))
-    pins = {id: read[key] for id in missing if (key := versions.link_key(id)) in read}
+    read = contents.targets_read(tx, declarers(missing) - set(afresh))
+    pins = {id: read[key] for id in missing if (key := contents.link_key(id)) in read}
     asked = [Wish(Link("", pins[id]), w.end) if id in pins else w for id, w in missing.items()]
     edges: dict[tuple[Ends, Link], list[str]] = defaultdict(list)
     waiting = {}
@@ -174,7 +174,7 @@ def _replace_references(tx: Transaction, uids: Iterable[str], waiting: Mapping[s
             "caption": f"{link.role or link.slot} {link.ref}",
             "resolved": False,
         }
-        uid = versions.link_key(id)
+        uid = contents.link_key(id)
         nodes.append(Node(model.Reference, uid, present(properties), Claim.PART))
         edges.append(Edge(declarer(id), "HAS_REFERENCE", uid, {}))
     graph.create_nodes(tx, nodes)

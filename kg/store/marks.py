@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from kg.series.spans import ALL_TIME, NOW, Span, flat, paired, without
 from kg.store import checks, read_edges, reads
-from kg.store.checks import Check
+from kg.store.causes import Check, Marks
 from kg.store.connection import Transaction
 from kg.store.write import Write
 
@@ -92,7 +92,7 @@ def inferred_results(tx: Transaction, runs: Iterable[str]) -> set[str]:
     return set(tx.lists(query, runs))
 
 
-def _mark(check: Check, spans: checks.Marks) -> _Mark:
+def _mark(check: Check, spans: Marks) -> _Mark:
     causes = sorted(
         {
             (c.origin.caption, _REASONS.get(c.status, "has other values now"))

@@ -10,10 +10,20 @@ from typing import NamedTuple
 
 from kg.model.identity import EDITS_UID
 from kg.series.spans import ALL_TIME
-from kg.store import earlier, follow_up, in_force, marks, master, reading, revisions, versions
+from kg.store import (
+    contents,
+    earlier,
+    follow_up,
+    in_force,
+    marks,
+    master,
+    reading,
+    revisions,
+)
+from kg.store.contents import INPUT_TYPES
 from kg.store.reinference import reinfer
 from kg.store.support import FIXED
-from kg.store.versions import INPUT_TYPES, Occasion, Plan
+from kg.store.versions import Occasion, Plan
 from kg.store.write import TICK, Write
 
 
@@ -38,7 +48,7 @@ def _revisions(tx: Write, uids: Sequence[str]) -> None:
 
 def _earlier_versions(tx: Write, uids: Sequence[str]) -> None:
     plan, stored = Plan(), master.read(tx, uids)
-    for seen in versions.see(tx, uids):
+    for seen in contents.see(tx, uids):
         if not seen.current:
             earlier.add_all(tx, plan, seen, stored[seen.uid])
     plan.write(tx)

@@ -12,8 +12,8 @@ from kg.readers.records import Edge, present
 from kg.series.spans import moment_or_none
 from kg.store import graph, reads
 from kg.store.connection import Transaction, in_micros
+from kg.store.contents import INPUT_TYPES
 from kg.store.reads import Of, Read
-from kg.store.versions import INPUT_TYPES
 
 _TYPES = f"{INPUT_TYPES}|READ"
 _CONTEXT = "FOR_PRODUCT|IN_DOCUMENT|REFERS_TO|RUN_OF"

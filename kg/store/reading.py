@@ -12,8 +12,8 @@ from kg.readers.records import Edge, Node
 from kg.series.spans import ALWAYS, NEVER, NOW, Span
 from kg.store import graph, reads, stated
 from kg.store.connection import Row, in_micros
+from kg.store.contents import Input
 from kg.store.reads import Of, Read
-from kg.store.versions import Input
 from kg.store.write import Write
 
 

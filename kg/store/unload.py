@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
 
-from kg.store import changes, follow_up, graph, in_force, links, master, support, versions
+from kg.store import changes, contents, follow_up, graph, in_force, links, master, support, versions
 from kg.store.connection import Row
 from kg.store.links import Ends
 from kg.store.write import TICK, Write
@@ -100,7 +100,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str], first_path: str = 
            | [startNode(r).uid, type(r), endNode(r).uid, r.declaredAs]] AS edges
         """,
         uids,
-        inputs=[*versions.INPUT_TYPES.split("|"), "HAS_PERIOD"],
+        inputs=[*contents.INPUT_TYPES.split("|"), "HAS_PERIOD"],
     )
     gone = {uid for row in doomed for uid in (row["uid"], *row["versions"])}
     removed = graph.delete_nodes(tx, [*gone, *changes.members(tx, gone)])

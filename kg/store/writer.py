@@ -2,18 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from kg import model
 from kg.readers.records import Claim, Edge, Node, Properties, Records, present
 from kg.series import lines
+from kg.series.times import iso
 from kg.store import continuations, declare, files, follow_up, graph, master, support, unload
 from kg.store.files import File
+from kg.store.plain_tables import Doubts
 from kg.store.statements import encode_mention
 from kg.store.write import TICK, Write
 
 Restore = Callable[[Write, File, Records], Records | None]
 """Loads the export that a file holds, and returns what else the file declares."""
+
+_CLOCK_ERROR = timedelta(minutes=5)
+_IN_FUTURE = "which is in the future; no correction that is known earlier will replace them"
 
 
 class Writer:
@@ -86,7 +91,7 @@ class _Batch:
         unsettled = self._disputed_mentions()
         if captured := unsettled & self.ids.keys():
             follow_up.capture(tx, master.read(tx, captured), self.parts[0][0].at - TICK)
-        outranked = self._outranked()
+        outranked, doubts = self._outranked(), Doubts(tx, self.parts)
         self.ids |= graph.create_nodes(tx, self.new.values())
         graph.create_edges(tx, self.edges, self.ids)
         first_path = min((file.properties.get("path", "") for file, _ in self.parts), default="")
@@ -95,6 +100,7 @@ class _Batch:
         follow_up.after_nodes(tx, list(self.new.values()), self.edges)
         for uid, message in continuations.likely(tx, [self.new[uid] for uid in self.timelines]):
             self.timelines[uid].warnings.append((None, message))
+        doubts.warn()
         if settled:
             named = (stored.state.attributes for stored in settled.values())
             follow_up.after_edges(tx, follow_up.link_waiting(tx, named))
@@ -113,6 +119,8 @@ class _Batch:
         for uid, node in records.nodes.items():
             if uid in fresh:
                 self.new[uid] = self._completed(node, file)
+                if uid in self.loose:
+                    _check_time(self.new[uid].properties["knownAt"], file)
                 if node.cls is model.Timeline:
                     self.timelines[uid] = file
             if node.claim is Claim.OWNED and node.cls is not model.Period:
@@ -183,3 +191,9 @@ class _Batch:
 def _lines(records: Records, series: str, periods: dict[str, list[str]]) -> list[int] | None:
     own = records.lines.get(series)
     return lines.packed(own.get(uid, ()) for uid in sorted(periods[series])) if own else None
+
+
+def _check_time(known: datetime, file: File) -> None:
+    """A wrong year or zone would let these values outrank every correction until then."""
+    if known > file.at + _CLOCK_ERROR and not any(_IN_FUTURE in text for _, text in file.warnings):
+        file.warnings.append((None, f"values count as known from {iso(known)}, {_IN_FUTURE}"))

@@ -255,3 +255,48 @@ def test_a_number_in_a_workbook_remembers_its_cell(kb, write):
 def test_an_extra_column_is_shown_and_a_ref_with_plain_spaces_finds_a_name(kb, write):
     kb.load(write("Market.csv", "mRID,name,Remarks\nm,Nordic\xa0day ahead,ask Kari\n"))
     assert kb.show("Nordic day ahead")["attributes"]["Remarks"] == "ask Kari"
+
+
+def rows(headings, *cells):
+    return f"time,{headings}\n" + "".join(
+        f"2026-03-14T0{n}:00Z,{row}\n" for n, row in enumerate(cells)
+    )
+
+
+BOTH = rows("Heat (MW),Power (MW)", "1,2", "3,4")
+
+
+@pytest.mark.parametrize("together", [False, True])
+@pytest.mark.parametrize(
+    ("first", "second", "warning"),
+    [
+        (BOTH, rows("Heat (MW)", 1, 5), "'plant', and replace nothing on 'plant Heat'"),
+        (rows("Power (MW)", 1, 5), BOTH, "'plant Power', and replace nothing on 'plant'"),
+        (
+            rows("type,kWh", "estimate,1", "estimate,2"),
+            rows("type,kWh", "actual,1", "actual,3"),
+            "replace nothing on 'plant estimate kWh'",
+        ),
+        (rows("Import (kWh)", 1, 2), rows("Export (kWh)", 3, 4), "stood under 'Import (kWh)'"),
+        (rows("MWh", 1, 2), rows("kWh", 1000, 3000), "its values are in kWh"),
+        (rows("value", 1, 2), rows("Energy (kWh)", 1, 3), None),
+        (rows("energy_kwh", 1, 2), rows("Active energy [kWh]", 1, 3), None),
+        (rows("site,MW", "North,1", "North,2"), rows("site,MW", "South,1", "South,3"), None),
+        (BOTH, rows("Heat (MW),Power (MW),Steam (MW)", "1,2,3", "3,4,5"), None),
+    ],
+)
+def test_a_load_warns_if_a_table_may_miss_its_timeline_or_hit_anothers(
+    kb, write, caplog, first, second, warning, together
+):
+    files = write("plant_2026-03-14.csv", first), write("plant_2026-03-14 (1).csv", second)
+    for paths in [files] if together else [files[:1], files[1:]]:
+        kb.load(*paths)
+    warnings = [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+    assert len(warnings) == bool(warning)
+    assert not warning or warning in warnings[0]
+
+
+def test_a_table_says_that_it_does_not_correct_a_declared_series(kb, write, caplog):
+    kb.add("Series", mRID="meter", Period={"start": hour(0), "resolution": "PT1H", "values": [1]})
+    kb.load(write("meter.csv", meter(1, 2)))
+    assert "replace nothing of the declared series 'meter'" in caplog.text

@@ -405,3 +405,14 @@ def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
     assert not Read(name, CLEAN).warnings
     assert not Read(name, CLEAN, known_step="PT60M", name="meter").warnings
     assert not Read("meter_revenue.csv", CLEAN, known_step="PT60M").warnings
+
+
+def test_a_column_of_units_that_contradicts_the_heading_is_refused():
+    def table(unit):
+        return "time,Energy (MWh),unit\n" + "".join(
+            row.replace("\n", f",{unit}\n") for row in LINES
+        )
+
+    assert not Read("meter.csv", table("MWh")).warnings
+    with pytest.raises(InputError, match="'unit' has kWh, but the heading of the values says MWh"):
+        Read("meter.csv", table("kWh"))

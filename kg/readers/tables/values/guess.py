@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from kg.readers.options import Options
+from kg.readers.options import Options, Unclear
 from kg.readers.tables.grids.across import lengthened, timed_columns
 from kg.readers.tables.grids.grid import Cells, Grid
-from kg.readers.tables.headings import label_and_unit, words
+from kg.readers.tables.headings import as_unit, label_and_unit, words
 from kg.readers.tables.layouts.layout import Layout
 from kg.readers.tables.layouts.parsing import layout_from
 from kg.readers.tables.spelling import period_in
@@ -85,8 +85,19 @@ def _units(values: list[Column], left: list[Column]) -> dict[str, str | None]:
     stated = {column.heading: label_and_unit(column.heading)[1] or None for column in values}
     units = [column for column in left if column.holds_units]
     units.sort(key=lambda column: "currency" not in words(column.heading))
+    if len(values) == len(units) == 1 and (headed := stated[values[0].heading]):
+        _check_units(units[0], headed)
     lacking = [column for column in values if not stated[column.heading] and not column.cell_unit]
     if len(lacking) == 1 and units:
         parts = [column for column in units if "/" in column.sample[0]][:1] or units[:2]
         stated[lacking[0].heading] = "/".join(f"{{{column.heading}}}" for column in parts)
     return stated
+
+
+def _check_units(column: Column, headed: str) -> None:
+    for text in column.distinct:
+        if (own := as_unit(text)) and "$" not in own and own not in (headed, *headed.split("/")):
+            raise Unclear(
+                f"the column {column.heading!r} has {own}, but the heading of the values says "
+                f"{headed}; correct the heading, or give a --layout"
+            )

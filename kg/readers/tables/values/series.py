@@ -10,7 +10,7 @@ from kg import model
 from kg.model.identity import make_uid
 from kg.readers import graph
 from kg.readers.esmp.platform import place_series
-from kg.readers.records import Claim, Node, Properties, Records, present
+from kg.readers.records import Claim, Guessed, Node, Properties, Records, present
 from kg.readers.tables.grids.grid import Ints, grouped
 from kg.readers.tables.sheet import column_name
 from kg.readers.tables.values.markets import add_market, deliveries
@@ -137,6 +137,7 @@ class _Series(NamedTuple):
     ) -> Node:
         """Add the series itself, and return its Timeline."""
         grid, quantity, version = self.reading.grid, self.quantity, self.version
+        is_guess = quantity.table.layout.is_guess
         has_cells = grid.is_sheet and not grid.origins
         properties = present(
             {
@@ -145,6 +146,7 @@ class _Series(NamedTuple):
                 "knownAt": known and known[0],
                 "sheet": grid.name if grid.is_sheet else None,
                 "column": column_name(quantity.column.at) if has_cells else None,
+                "heading": quantity.heading if is_guess else None,
             }
         )
         line = int(grid.lines_of(quantity.column.at)[self.rows[pieces[0].places[0]]])
@@ -163,6 +165,11 @@ class _Series(NamedTuple):
             timeline = graph.named_timeline(quantity.name)
             graph.place_in_time(properties, spans)
             graph.put_on_timeline(records, uid, properties, timeline)
+        if is_guess:
+            stem = quantity.given["file"].strip()
+            records.guessed[timeline.uid] = Guessed(
+                quantity.name, stem, quantity.heading, quantity.unit
+            )
         if day:
             add_market(records, uid, self.reading, quantity, version, day)
         parts = [

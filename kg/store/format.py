@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from kg.errors import DatabaseError, KgError
 from kg.model.identity import FORMAT_VERSION, make_uid
+from kg.model.schema import STORED_CLASSES, stored_attributes
 from kg.store.connection import Database, Transaction
 
 log = logging.getLogger("kg")
@@ -18,6 +19,10 @@ STORE_UID = make_uid("KgStore", FORMAT_VERSION)
 
 _FIRST_UID = make_uid("KgStore")
 _PATIENCE = 2.0
+# What kg's queries name besides the model's classes and slots.
+_OWN_LABELS = "Cancelled Replaced Stale"
+_OWN_TYPES = "CURRENT_VERSION HAS_READ HAS_VALUES READ STALE_VIA VERSION_OF"
+_OWN_KEYS = "declaredAs from indirect line lines mentioned period read role since source stated to"
 _INDEXES = {
     "kg_mrid": ("KgNode", "mRID"),
     "kg_rdf_id": ("KgNode", "rdfId"),
@@ -142,6 +147,22 @@ def install(database: Database, migration: list[str]) -> None:
         names = tx.column("SHOW INDEXES YIELD name WHERE name IN $names", names=list(_SCHEMA))
         tx.each("CALL db.awaitIndex(row, 3600) RETURN row", names)
 
+    def name_everything(tx: Transaction) -> None:
+        """Neo4j plans a query anew whenever one of the names in it is first used."""
+        classes = STORED_CLASSES.values()
+        types = {end.type for cls in classes for end in cls.associations().values()}
+        keys = {key for cls in classes for key in stored_attributes(cls)}
+        tx.run(
+            """
+            CALL () { UNWIND $labels AS label CALL db.createLabel(label) }
+            CALL () { UNWIND $types AS type CALL db.createRelationshipType(type) }
+            CREATE (n) SET n = $keys DELETE n
+            """,
+            labels=[*STORED_CLASSES, *_OWN_LABELS.split()],
+            types=sorted({*types, *_OWN_TYPES.split()}),
+            keys=dict.fromkeys(sorted({*keys, *_OWN_KEYS.split()}), True),
+        )
+
     def take_over(tx: Transaction) -> None:
         tx.run(
             """
@@ -157,7 +178,7 @@ def install(database: Database, migration: list[str]) -> None:
         )
         note_counts(tx)
 
-    for work in (create_schema, await_own_indexes, take_over):
+    for work in (name_everything, create_schema, await_own_indexes, take_over):
         try:
             database.write_apart(work)
         except KgError:  # another process may be at the same step

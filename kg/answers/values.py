@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, tzinfo
-from itertools import combinations, groupby, repeat
+from itertools import combinations, groupby
 from typing import Any, NamedTuple, NotRequired, TypedDict, cast
 
 import numpy as np
@@ -207,19 +207,27 @@ def rows(found: Values, zone: tzinfo | None, positions: bool = False) -> list[Va
         -1, 3
     )
     columns = (
-        *(
-            start,
-            end,
-            kinds[found.kind, 0],
-            found.value,
-            kinds[found.kind, 1],
-            *sources[found.source].T,
-        ),
+        *(start, end, kinds[found.kind, 0], found.value, kinds[found.kind, 1]),
+        *sources[found.source].T,
         *(np.where(found.line > 0, found.line, np.array(None)), times(found.known, zone)),
     )
-    made = list(
-        map(dict, map(zip, repeat(COLUMNS), zip(*(c.tolist() for c in columns), strict=True)))
-    )
+    made = [  # spelled out, as that is twice as fast as `dict(zip(...))`
+        {
+            "start": start,
+            "end": end,
+            "field": field,
+            "value": value,
+            "unit": unit,
+            "series": series,
+            "document": document,
+            "file": file,
+            "line": line,
+            "knownAt": known,
+        }
+        for start, end, field, value, unit, series, document, file, line, known in zip(
+            *(column.tolist() for column in columns), strict=True
+        )
+    ]
     for index in np.flatnonzero(untimed | positions).tolist():
         row = made[index]
         position = int(found.position[index])

@@ -23,6 +23,10 @@ OPTIONS = (
     "-Djava.net.preferIPv4Stack=true",
     "-Dio.netty.tryReflectionSetAccessible=true",
     "-XX:+UseParallelGC",  # throughput matters more to bulk writes than short pauses do
+    # With less inlining the compiler needs a third less time, which a load can use on two cores.
+    "-XX:MaxInlineLevel=6",
+    "-XX:FreqInlineSize=100",
+    "-XX:InlineSmallCode=1000",
     "-XX:InitialRAMPercentage=2",
     # Every jar's checksum is verified already.
     "-XX:+UnlockDiagnosticVMOptions",

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -32,6 +33,7 @@ Progress = Callable[[float, int], None]
 """Called with the number of files done, and of all. Part of a large table counts as a fraction."""
 
 _BATCH_WEIGHT = 12_000
+_TURN_SECONDS = 0.0002
 _LOOK_AHEAD_FILES = 500
 _LOOK_AHEAD_BYTES = 16 * limits.MB
 
@@ -77,8 +79,20 @@ def load(
         raise UsageError("a load takes several transactions, so it cannot be inside one of yours")
     paths = list(paths)
     options = tables.with_layouts(options, store.read(tables.kept_layouts), paths)
-    with ThreadPoolExecutor(max_workers=1) as writing:
+    with _taking_turns_quickly(), ThreadPoolExecutor(max_workers=1) as writing:
         return _Load(store, options, choices, writing).run(paths, progress)
+
+
+@contextmanager
+def _taking_turns_quickly() -> Iterator[None]:
+    """Otherwise the writing thread waits 5 ms for the reading one after each answer of Neo4j."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, _TURN_SECONDS))
+    try:
+        yield
+    finally:
+        if usual > _TURN_SECONDS:  # or else another load has set it, and will set it back
+            sys.setswitchinterval(usual)
 
 
 class _Load:

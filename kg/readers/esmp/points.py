@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from kg.readers.esmp.tree import Element
 
 _POSITION = Integer()
+_COUNTING = [str(position) for position in range(1, 301)]
 _DECIMALS = re.compile(r"[0-9.+\-eE \t\n]*")
 
 
@@ -33,6 +34,12 @@ def _numbers(code: str, convert: Callable[[str], Any], texts: list[str]) -> "arr
     if not _DECIMALS.fullmatch("".join(texts)) or not math.isfinite(sum(numbers)):
         raise ValueError
     return numbers
+
+
+def _positions(texts: list[str]) -> "array[int]":
+    if texts == _COUNTING[: len(texts)]:
+        return array("q", range(1, len(texts) + 1))
+    return _numbers("q", int, texts)
 
 
 class Points:
@@ -74,7 +81,7 @@ class Points:
     def add_columns(self, columns: dict[str, list[str]], lines: Iterable[int]) -> bool:
         """Add many points at once. False if anything is unusual, and `add` has to look closer."""
         try:
-            positions = _numbers("q", int, columns.pop("position"))
+            positions = _positions(columns.pop("position"))
             numbers = {
                 field: _numbers("d", float, columns[name])
                 for name in columns

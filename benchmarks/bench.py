@@ -71,15 +71,6 @@ class Bench:
             self.kb.load(inputs.year_of_prices(self.folder / "warm-prices"))
         self.kb.unload(all=True)
 
-    def restart(self, heap: str | None = None) -> None:
-        """An empty database on a server that has just started."""
-        self.kb.unload(all=True)
-        self.kb.close()
-        self.kb.server.stop()
-        os.environ.update({"KG_HEAP": heap} if heap else {})
-        self.kb, self._warm = KnowledgeBase(home=self.home), False
-        os.environ.pop("KG_HEAP", None)
-
     @cached_property
     def released(self) -> Path:
         """A folder with the source of the earlier release."""

@@ -3,13 +3,16 @@
 import os
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import psutil
 
 from benchmarks import inputs
 from benchmarks.baselines import Graph
 from benchmarks.bench import Bench, Figure, timed
+from kg.server import LocalServer
 
 _DOCUMENTS = 10_000
 _SAMPLE = 100
@@ -20,14 +23,26 @@ def prices(bench: Bench) -> Iterator[Figure]:
     from entsoe.parsers import parse_prices
 
     folder = inputs.year_of_prices(bench.folder / "year")
-    bench.restart()
-    cold, warm = bench.command("load", folder).seconds, bench.median_load(folder).seconds
+    cold, warm = [], []
+    for released in (False, True):
+        with bench.other_home() as home:
+            run = partial(bench.command, home=home, released=released)
+            run("server", "start")
+            cold.append(run("load", folder).seconds)
+            again = []
+            for _ in range(3):
+                run("unload", "--all", "--yes")
+                again.append(run("load", folder).seconds)
+            warm.append(min(again))
     texts = [path.read_text() for path in folder.iterdir()]
     with warnings.catch_warnings(action="ignore"):
         theirs = timed(lambda: [parse_prices(text) for text in texts])
-    for server, ours, target in (("that has just started", cold, 8), ("that is warm", warm, 16)):
+    for server, (ours, before), target in (
+        ("that has just started", cold, 8),
+        ("that is warm", warm, 16),
+    ):
         work = f"350,400 prices, on a server {server}"
-        measured = f"kg {ours:.1f} s; entsoe-py, parsing only, {theirs:.1f} s"
+        measured = f"kg {ours:.1f} s; format 1 {before:.1f} s; entsoe-py {theirs:.1f} s"
         result = f"{theirs / ours:.1f}× as fast"
         yield Figure(work, measured, result, f"{target}×", theirs >= target * ours)
 
@@ -79,13 +94,14 @@ def long_period(bench: Bench) -> Iterator[Figure]:
 
 def many_bids(bench: Bench) -> Iterator[Figure]:
     path = inputs.large_bids(bench.folder / "large.xml", 200)
-    bench.restart(heap="512m")
-    seconds, megabytes = bench.command("load", path)
-    server = psutil.Process(bench.kb.server.status()["pid"]).memory_info().rss / 1e6
+    with bench.other_home() as home:
+        with mock.patch.dict(os.environ, KG_HEAP="512m"):
+            LocalServer(home).start()
+        seconds, megabytes = bench.command("load", path, home=home)
+        server = psutil.Process(LocalServer(home).status()["pid"]).memory_info().rss / 1e6
     measured = f"{seconds:.0f} s; Neo4j with its page cache {server:.0f} MB"
     work = "A 200 MB document with 183,000 bids, on a heap of 512 MB"
     yield Figure(work, measured, f"kg {megabytes:.0f} MB", f"{_MEMORY} MB", megabytes < _MEMORY)
-    bench.restart()
 
 
 def whole_graph(bench: Bench) -> Iterator[Figure]:

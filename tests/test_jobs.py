@@ -467,14 +467,16 @@ def test_hours_that_are_picked_out_are_not_taken_for_longer_steps(kb):
     assert numbers(kb.values("meter")) == [5, 1, 1, 5, 1, 1]
 
 
-@pytest.mark.parametrize(("unit", "changes"), [("MWh", 4), ("EUR", 4), ("MW", 0), ("EUR/MWh", 0)])
+@pytest.mark.parametrize(("unit", "changes"), [("MWh", 4), ("k€", 4), ("MW", 0), ("EUR/MWh", 0)])
 def test_the_same_number_for_shorter_steps_is_another_amount_but_the_same_rate(
     kb, run, unit, changes
 ):
-    store(kb, "input", hourly([2, 2]), unit)
+    store(kb, "input", hourly([2, 2, 0]), unit)
     with kb.job("copy") as job:
         job.write("copy", job.read("input"), stepwise=True)
-    store(kb, "input", pd.Series(2.0, pd.date_range(hour(1), periods=4, freq="15min")), unit)
+    store(
+        kb, "input", pd.Series([2] * 4 + [0] * 4, pd.date_range(hour(1), periods=8, freq="15min"))
+    )
     assert [len(row["changes"]) for row in kb.stale()] == ([changes] if changes else [])
     assert ("in another unit or step" in " ".join(run("stale").stdout.split())) == bool(changes)
 
@@ -482,10 +484,12 @@ def test_the_same_number_for_shorter_steps_is_another_amount_but_the_same_rate(
 def test_steps_that_pandas_names_by_their_last_day_are_refused(kb):
     days = pd.Series(1.0, pd.date_range("2026-01-05", periods=91, tz="Europe/Oslo"))
     with pytest.raises(InputError, match="names a week by its last day"):
-        store(kb, "weeks", days.resample("W").sum())
+        store(kb, "weeks", days.resample("W-FRI").sum())
     with pytest.raises(InputError, match="names the end of each step"):
-        store(kb, "months", days[days.index.is_month_end].rename(lambda day: day))
-    store(kb, "weeks", days.resample("W-MON", label="left", closed="left").sum())
+        store(kb, "months", days[days.index.is_month_end].tz_convert("UTC"))
+    with kb.job("weeks") as job:
+        weeks = days.resample("W-MON", label="left", closed="left").sum()
+        job.write("weeks", weeks, resolution="P7D")
     assert kb.values("weeks")[0]["start"] == days.index[0]
 
 
@@ -514,3 +518,21 @@ def test_one_number_is_a_result_of_its_own_days_run_alone(kb, write):
     assert len(runs()) > 2
     (own,) = runs(at=hour(30))
     assert f"{hour(36):%Y-%m-%d}" in own["caption"]
+
+
+def test_staleness_passes_through_jobs_that_write_back_by_a_detour(kb):
+    steps = [("clean", "raw"), ("scratch", "clean"), ("clean", "scratch"), ("out", "clean")]
+
+    def copy(name, ref):
+        with kb.job(f"{ref} to {name}") as job:
+            job.write(name, job.read(ref), stepwise=True)
+
+    store(kb, "raw", hourly([1, 2, 3]))
+    for step in steps:
+        copy(*step)
+    assert stale_hours(kb) == []
+    store(kb, "raw", hourly([9, 2, 3]))
+    assert dict(stale_hours(kb)) == {f"{ref} to {name}": [hour(0)] for name, ref in steps}
+    for step in steps:
+        copy(*step)
+    assert (stale_hours(kb), numbers(kb.values("out"))) == ([], [9, 2, 3])

@@ -16,8 +16,8 @@ ANY_FIELD = "value"
 """The field of numbers that come with no name. It is the same as another curve's only field."""
 
 _AMOUNT = re.compile(
-    r"(?i)[kMGT]?(Wh|varh|VAh)|[MG]J|m3|MMBtu"
-    r"|EUR|USD|GBP|NOK|SEK|DKK|CHF|PLN|CZK|HUF|RON|BGN|AUD|NZD|CAD|JPY"
+    r"(?i)[kMGT]?(Wh|varh|VAh|J|t)|kg|m3|MMBtu|[kM]? ?"
+    r"([€£$]|euros?|EUR|USD|GBP|NOK|SEK|DKK|CHF|PLN|CZK|HUF|RON|BGN|AUD|NZD|CAD|JPY|UAH)"
 )
 """Energy and money add up over time: 2 MWh in each quarter of an hour are not 2 MWh in the hour."""
 
@@ -86,11 +86,8 @@ def differences(before: Values, after: Values) -> Differences:
 
 def _of_one_field(old: Values, new: Values) -> tuple[Integers, ...]:
     """Cut both curves at every boundary, and keep the pieces that only one of them has."""
-    units = sorted({_measure(kind) for side in (old, new) for kind in side.present_kinds()})
-    if any(not unit for unit, _ in units):  # a number with no unit may be in any
-        units = []
     start, end, value = (np.append(getattr(old, c), getattr(new, c)) for c in _COMPARED)
-    unit = np.concatenate([_ranks(side, units) for side in (old, new)])
+    unit = _measures(old, new)
     bounds = np.unique(np.append(start, end))
     first = np.searchsorted(bounds, start)
     counts = np.searchsorted(bounds, end) - first
@@ -120,14 +117,23 @@ def _of_one_field(old: Values, new: Values) -> tuple[Integers, ...]:
 _COMPARED = ("start", "end", "value")
 
 
-def _measure(kind: Kind) -> tuple[str, float]:
-    is_amount = kind.resolution and _AMOUNT.fullmatch(kind.unit)
-    return kind.unit, parse_step(str(kind.resolution)).seconds if is_amount else 0
+def _measures(*sides: Values) -> Integers:
+    """For each number of both sides, a code for its unit and, if it is an amount, for its step."""
+    units = sorted({kind.unit for side in sides for kind in side.present_kinds()})
+    are_amounts = any(map(_AMOUNT.fullmatch, units))
+    if "" in units:  # a number with no unit may be in any
+        units = []
 
+    def codes(side: Values) -> Integers:
+        ranks = [units.index(kind.unit) if kind.unit in units else 0 for kind in side.kinds]
+        steps = [
+            parse_step(kind.resolution).seconds if are_amounts and kind.resolution else 0
+            for kind in side.kinds
+        ]
+        unit, step = np.array([ranks, steps], dtype=np.int64)[:, side.kind]
+        return np.asarray(np.where(side.value == 0, 0, step) * (len(units) + 1) + unit)
 
-def _ranks(side: Values, units: list[tuple[str, float]]) -> Integers:
-    ranks = [units.index(each) if each in units else 0 for each in map(_measure, side.kinds)]
-    return np.array(ranks, dtype=np.int64)[side.kind]
+    return np.concatenate([codes(side) for side in sides])
 
 
 def _numbered(cells: Integers, most: int) -> Integers:

@@ -1,6 +1,6 @@
 """Between pandas and kg's own arrays. pandas is imported only when it is needed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
@@ -105,7 +105,7 @@ def _check_size(steps: int) -> None:
         raise ValueError(f"that window has {steps:,} steps with no value; narrow it")
 
 
-def steps_of(series: Any, resolution: str | None, zones: Iterable[str] = ()) -> Steps:
+def steps_of(series: Any, resolution: str | None, zones: Sequence[str] = ()) -> Steps:
     """Raises ValueError. `zones` may have the calendar of days and months that the index lacks."""
     import pandas
 
@@ -120,11 +120,11 @@ def steps_of(series: Any, resolution: str | None, zones: Iterable[str] = ()) -> 
         raise ValueError("the index has no time zone; give it one with tz_localize")
     if index.has_duplicates:
         raise ValueError(f"the index has duplicates, the first at {index[index.duplicated()][0]}")
-    _check_starts(index, resolution)
     series = series.sort_index()
     values = numbers_of(series)
     starts = np.asarray(series.index.tz_convert(None).as_unit("us")).view(np.int64)
     candidates = _calendars(index.tz, zones, int(starts[0]))
+    _check_starts(index, resolution, [index.tz, *zones, CET])
     guesses = [resolution] if resolution else list(_guesses(starts, index.freq))
     if not guesses:
         raise ValueError("one value does not tell how long its step is; give a resolution")
@@ -145,20 +145,21 @@ def steps_of(series: Any, resolution: str | None, zones: Iterable[str] = ()) -> 
     )
 
 
-def _check_starts(index: "pandas.DatetimeIndex", resolution: str | None) -> None:
+def _check_starts(index: "pandas.DatetimeIndex", resolution: str | None, zones: list[Any]) -> None:
     """Unless it is told otherwise, pandas names a week, a month or a year by its last day."""
     from pandas import offsets
 
     is_monthly = parse_step(resolution).months if resolution else len(index) > 1
     is_by_end = isinstance(index.freq, offsets.MonthEnd | offsets.QuarterEnd | offsets.YearEnd)
-    if is_by_end or (is_monthly and index.is_normalized and index.is_month_end.all()):
+    local = map(index[:24].tz_convert, dict.fromkeys(zones) if is_monthly else ())
+    if is_by_end or any(each.is_month_end.all() and each.is_normalized for each in local):
         raise ValueError(
             "the index names the end of each step; resample by its start, as with 'MS'"
         )
-    if index.freq == offsets.Week(weekday=6) and not resolution:
+    if isinstance(index.freq, offsets.Week) and not resolution:
         raise ValueError(
-            "with 'W', pandas names a week by its last day; resample with 'W-MON', label='left' "
-            "and closed='left', or give resolution='P7D' if the weeks do start on Sunday"
+            "pandas names a week by its last day, unless you resample with label='left' and "
+            "closed='left'; once the index has the first days, say so with a resolution such as P7D"
         )
 
 

@@ -1,4 +1,4 @@
-"""Jobs that write over what they read, as one that fills gaps does.
+"""Jobs that write over what they read, as one that fills gaps does, at once or by a detour.
 
 The version beneath is no longer in force, but its numbers live on in the one above. So it is still
 checked there, and passes its staleness on.
@@ -13,17 +13,20 @@ from kg.store import stated
 from kg.store.connection import Transaction
 
 _OVER = """
-MATCH (:KgNode {{uid: row}}){arrow}(other)
-WITH r, other, startNode(r) AS above, endNode(r) AS below
-WHERE r.read AND above.start < below.end AND below.start < above.end
+MATCH (own:KgNode {{uid: row}}){arrow}(other) WITH DISTINCT own, other
+WITH other, {above} AS above, {below} AS below
+WHERE above.start < below.end AND below.start < above.end AND above <> below
   AND EXISTS {{ (above)-[:ON_TIMELINE]->()-[:SAME_AS*0..]-()<-[:ON_TIMELINE]-(below) }}
+  AND (above)-[:PRODUCED_BY]->()
 RETURN [below.uid, above.uid, other.uid]
 """
-_UP, _DOWN = (_OVER.format(arrow=a) for a in ("<-[r:DERIVED_FROM]-", "-[r:DERIVED_FROM]->"))
+_DETOUR = "[:DERIVED_FROM*1..10]"
+_UP = _OVER.format(arrow=f"<-{_DETOUR}-", above="other", below="own")
+_DOWN = _OVER.format(arrow=f"-{_DETOUR}->", above="own", below="other")
 
 
 def _pairs(tx: Transaction, query: str, uids: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Each version that is reached from these, with one that read it and overlaps it."""
+    """Each version that is reached from these, with one that rests on it and overlaps it."""
     seen: set[str] = set()
     pending = set(uids)
     while pending:

@@ -5,6 +5,7 @@ and another quantity under the same file name can hit. Only the user knows, so k
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 from kg import model
 from kg.readers.records import Guessed, Records
@@ -13,9 +14,10 @@ from kg.store import graph
 from kg.store.connection import Transaction
 from kg.store.files import File
 
-_MOST = 20
-"""How many series of a Timeline, and how many Timelines of one file name, are looked at."""
+_MOST_SERIES, _MOST_NEW, _MOST_NAMESAKES = 20, 500, 5000
+"""How many are looked at: of one Timeline, of one batch of files, and of one file name."""
 _STAGES = {"actual", "estimate", "estimated", "measured", "provisional", "preliminary", "final"}
+_OTHER_QUANTITY = {"forecast", "plan", "planned", "schedule", "scheduled", "import", "export"}
 
 _COLUMNS = """
 MATCH (t:KgNode {uid: row})
@@ -25,10 +27,10 @@ RETURN [row, COLLECT {
 """
 _NAMESAKES = """
 RETURN [row, COLLECT {
-  MATCH (t:KgNode) USING INDEX t:KgNode(name) WHERE t.name STARTS WITH row[0] AND t:Timeline
-  WITH t LIMIT $most WHERE NOT (t)-[:IN_SET|MENTIONED_IN]->({uid: row[1]})
-  RETURN [t.uid, t.name] }]
+  MATCH (t:KgNode) USING INDEX t:KgNode(name) WHERE t.name STARTS WITH row AND t:Timeline
+  RETURN [t.uid, t.name] LIMIT $most }]
 """
+_OF_FILE = "MATCH (:KgNode {uid: row})<-[:IN_SET|MENTIONED_IN]-(t:Timeline) RETURN [row, t.uid]"
 
 Column = tuple[str, str]
 """A heading and a unit."""
@@ -39,7 +41,8 @@ class Doubts:
 
     def __init__(self, tx: Transaction, parts: Sequence[tuple[File, Records]]) -> None:
         self.tx = tx
-        self.parts = [(file, records.guessed) for file, records in parts if records.guessed]
+        # A file that is read again, with other options, takes the place of its first reading.
+        self.parts = [(f, each.guessed) for f, each in parts if each.guessed and not f.read_again]
         self.held = self._columns({uid for _, guessed in self.parts for uid in guessed})
 
     def warn(self) -> None:
@@ -56,27 +59,34 @@ class Doubts:
             file.warnings.append((None, message))
 
     def _columns(self, timelines: set[str]) -> dict[str, list[Column]]:
-        return dict(self.tx.lists(_COLUMNS, timelines, most=_MOST))
+        return dict(self.tx.lists(_COLUMNS, timelines, most=_MOST_SERIES))
 
     def _beside_the_right_one(
         self, new: Mapping[str, tuple[File, Guessed]]
     ) -> Iterator[tuple[File, str]]:
-        stems = {(own.stem, file.uid) for file, own in new.values()}
-        rows = self.tx.lists(_NAMESAKES, map(list, stems), most=_MOST)
-        namesakes = {tuple(key): found for key, found in rows}
-        columns = self._columns({uid for found in namesakes.values() for uid, _ in found})
-        later = set(new)
-        for uid, (file, own) in new.items():
-            for other, name in namesakes[own.stem, file.uid]:
-                is_alike = any(_is_alike(own.heading, heading) for heading, _ in columns[other])
-                if other not in later and is_alike and _may_be_one(own, name):
-                    message = (
-                        f"its values go on the new Timeline {own.name!r}, and replace nothing on "
-                        f"{name!r}. If they are one quantity, run `kg link {uid} SameAs {other}`"
-                    )
-                    yield file, message
-                    break
-            later.remove(uid)
+        stems = {own.stem for _, own in new.values()}
+        namesakes = dict(self.tx.lists(_NAMESAKES, stems, most=_MOST_NAMESAKES))
+        place = {uid: index for index, uid in enumerate(new)}
+        pairs = [
+            (uid, other, name)
+            for uid, (file, own) in islice(new.items(), _MOST_NEW)
+            for other, name in namesakes[own.stem]
+            if other not in new or (place[other] < place[uid] and new[other][0] is not file)
+            if _may_be_one(own, name)
+        ]
+        columns = self._columns({other for _, other, _ in pairs})
+        together = set(map(tuple, self.tx.lists(_OF_FILE, {new[p[0]][0].uid for p in pairs})))
+        told = set()
+        for uid, other, name in pairs:
+            file, own = new[uid]
+            is_alike = any(_has_column(name, own, column) for column in columns[other])
+            if is_alike and uid not in told and (file.uid, other) not in together:
+                told.add(uid)
+                message = (
+                    f"its values go on the new Timeline {own.name!r}, and replace nothing on "
+                    f"{name!r}. If they are one quantity, run `kg link {uid} SameAs {other}`"
+                )
+                yield file, message
 
     def _beside_a_series(
         self, new: Mapping[str, tuple[File, Guessed]]
@@ -92,7 +102,7 @@ class Doubts:
 
 def _on_the_wrong_one(own: Guessed, held: list[Column]) -> str | None:
     units = sorted({unit for _, unit in held} - {""})
-    if held and not any(_is_alike(own.heading, heading) for heading, _ in held):
+    if held and not any(_is_alike(own, column) for column in held):
         return (
             f"the column {own.heading!r} goes on the Timeline {own.name!r}, whose other values "
             f"stood under {held[0][0]!r}; if it is another quantity, load it again with --name"
@@ -105,10 +115,18 @@ def _on_the_wrong_one(own: Guessed, held: list[Column]) -> str | None:
     return None
 
 
-def _is_alike(one: str, other: str) -> bool:
+def _is_alike(own: Guessed, other: Column) -> bool:
     """Whether two headings say the same, though one may say more."""
-    own, others = map(_telling_words, (one, other))
-    return own <= others or others <= own
+    ours, theirs = _telling_words(own.heading), _telling_words(other[0])
+    if (ours ^ theirs) & _OTHER_QUANTITY or (ours and not theirs and other[1] and not own.unit):
+        return False
+    return ours <= theirs or theirs <= ours
+
+
+def _has_column(name: str, own: Guessed, column: Column) -> bool:
+    """Whether a Timeline is of a like column, in a file of the same name."""
+    is_namesake = name == own.stem or name.endswith(label_and_unit(column[0])[0])
+    return is_namesake and _is_alike(own, column)
 
 
 def _telling_words(heading: str) -> set[str]:

@@ -123,6 +123,8 @@ class Rereading:
                 spans = without(spans, version.hidden_at(self.as_of))
                 if spans and version not in ours:
                     result.rests_on[version.source.series] += spans
+                if version.job and version.source.series in read.suppliers:  # it may live on
+                    result.rests_on[version.source.series].append(read.window)
         else:
             for version in self._standing(read)[: 1 if read.of is Of.DECLARED else None]:
                 result.rests_on[version.source.series].append(read.window)

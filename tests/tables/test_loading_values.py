@@ -264,6 +264,7 @@ def rows(headings, *cells):
 
 
 BOTH = rows("Heat (MW),Power (MW)", "1,2", "3,4")
+WIDE = rows(",".join(f"M{n:02} (kWh)" for n in range(60)), *["1.5," * 59 + "2"] * 2)
 
 
 @pytest.mark.parametrize("together", [False, True])
@@ -279,6 +280,9 @@ BOTH = rows("Heat (MW),Power (MW)", "1,2", "3,4")
         ),
         (rows("Import (kWh)", 1, 2), rows("Export (kWh)", 3, 4), "stood under 'Import (kWh)'"),
         (rows("MWh", 1, 2), rows("kWh", 1000, 3000), "its values are in kWh"),
+        (rows("kWh", 1, 2), rows("Temperature", 3, 4), "stood under 'kWh'"),
+        (rows("Load (MW)", 1, 2), rows("Load forecast (MW)", 3, 4), "stood under 'Load (MW)'"),
+        (WIDE, rows("M59 (kWh)", 1, 5), "replace nothing on 'plant M59'"),
         (rows("value", 1, 2), rows("Energy (kWh)", 1, 3), None),
         (rows("energy_kwh", 1, 2), rows("Active energy [kWh]", 1, 3), None),
         (rows("site,MW", "North,1", "North,2"), rows("site,MW", "South,1", "South,3"), None),
@@ -300,3 +304,11 @@ def test_a_table_says_that_it_does_not_correct_a_declared_series(kb, write, capl
     kb.add("Series", mRID="meter", Period={"start": hour(0), "resolution": "PT1H", "values": [1]})
     kb.load(write("meter.csv", meter(1, 2)))
     assert "replace nothing of the declared series 'meter'" in caplog.text
+
+
+def test_other_options_or_a_longer_file_name_raise_no_doubt(kb, write, caplog):
+    site = write("site 1.csv", rows("value", 1, 2))
+    kb.load(write("site 1 solar.csv", rows("value", 3, 4)), site, unit="MW")
+    kb.load(site, unit="kW")
+    assert [row["unit"] for row in kb.values("site 1")] == ["kW", "kW"]
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]

@@ -407,12 +407,24 @@ def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
     assert not Read("meter_revenue.csv", CLEAN, known_step="PT60M").warnings
 
 
-def test_a_column_of_units_that_contradicts_the_heading_is_refused():
-    def table(unit):
-        return "time,Energy (MWh),unit\n" + "".join(
-            row.replace("\n", f",{unit}\n") for row in LINES
-        )
+@pytest.mark.parametrize(
+    ("headings", "agreeing", "contradicting"),
+    [
+        ("Energy (MWh),unit", "MWh", "kWh"),
+        ("Price (EUR/MWh),currency,unit", "EUR,MWh", "NOK,MWh"),
+        ("Price (EUR/MWh),unit", "€/MWh", "$/MWh"),
+        ("Price ($/MWh),currency", "USD", "EUR"),
+        ("Price [ct/kWh],unit", "EUR", "EUR/MWh"),
+        ("price_eur,unit", "EUR/MWh", "NOK/MWh"),
+        ("Load (MW),Gen (MW),unit", "1.5,MW", "1.5,kW"),
+    ],
+)
+def test_a_column_of_units_that_contradicts_the_heading_is_refused(
+    headings, agreeing, contradicting
+):
+    def table(cells):
+        return f"time,{headings}\n" + "".join(row.replace("\n", f",{cells}\n") for row in LINES)
 
-    assert not Read("meter.csv", table("MWh")).warnings
-    with pytest.raises(InputError, match="'unit' has kWh, but the heading of the values says MWh"):
-        Read("meter.csv", table("kWh"))
+    assert not Read("meter.csv", table(agreeing)).warnings
+    with pytest.raises(InputError, match="but the heading of the values says"):
+        Read("meter.csv", table(contradicting))

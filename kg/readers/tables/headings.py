@@ -41,6 +41,7 @@ _SYMBOLS = (
     "Wh kWh MWh GWh TWh kW MW GW kWp MWp kVA MVA kVAh kvar Mvar kvarh Mvarh Hz kV MMBtu GJ m3"
 )
 _MONEY = "EUR USD GBP NOK SEK DKK CHF PLN CZK HUF RON BGN AUD NZD CAD JPY UAH ct cent"
+_DOLLARS = ("USD", "AUD", "NZD", "CAD")
 _UNITS = {symbol.lower(): symbol for symbol in f"{_SYMBOLS} {_MONEY}".split()}
 _UNITS |= {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$", "%": "%", "°c": "°C"}
 _ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
@@ -91,6 +92,18 @@ def as_unit(text: str) -> str | None:
         return "/".join(_UNITS[part.lower()] for part in parts)
     is_other = re.fullmatch(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[kMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+", text)
     return text if is_other else None
+
+
+def contradict(one: str, other: str) -> bool:
+    """Whether two units name different currencies, or different measures."""
+    own, others = (set((as_unit(unit) or "").split("/")) for unit in (one, other))
+    money = {*_MONEY.split(), "$"} - {"ct", "cent"}
+    if "$" in own | others:
+        own, others = ({"$" if part in _DOLLARS else part for part in s} for s in (own, others))
+    return any(
+        (a := own & kind) and (b := others & kind) and not a & b
+        for kind in (money, set(_SYMBOLS.split()))
+    )
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from kg.readers.options import Options, Unclear
 from kg.readers.tables.grids.across import lengthened, timed_columns
 from kg.readers.tables.grids.grid import Cells, Grid
-from kg.readers.tables.headings import as_unit, label_and_unit, words
+from kg.readers.tables.headings import contradict, label_and_unit, words
 from kg.readers.tables.layouts.layout import Layout
 from kg.readers.tables.layouts.parsing import layout_from
 from kg.readers.tables.spelling import period_in
@@ -85,8 +85,8 @@ def _units(values: list[Column], left: list[Column]) -> dict[str, str | None]:
     stated = {column.heading: label_and_unit(column.heading)[1] or None for column in values}
     units = [column for column in left if column.holds_units]
     units.sort(key=lambda column: "currency" not in words(column.heading))
-    if len(values) == len(units) == 1 and (headed := stated[values[0].heading]):
-        _check_units(units[0], headed)
+    for column in units if all(stated.values()) else ():
+        _check_units(column, [str(unit) for unit in stated.values()])
     lacking = [column for column in values if not stated[column.heading] and not column.cell_unit]
     if len(lacking) == 1 and units:
         parts = [column for column in units if "/" in column.sample[0]][:1] or units[:2]
@@ -94,10 +94,10 @@ def _units(values: list[Column], left: list[Column]) -> dict[str, str | None]:
     return stated
 
 
-def _check_units(column: Column, headed: str) -> None:
+def _check_units(column: Column, headed: list[str]) -> None:
     for text in column.distinct:
-        if (own := as_unit(text)) and "$" not in own and own not in (headed, *headed.split("/")):
+        if all(contradict(text, unit) for unit in headed):
             raise Unclear(
-                f"the column {column.heading!r} has {own}, but the heading of the values says "
-                f"{headed}; correct the heading, or give a --layout"
+                f"the column {column.heading!r} has {text}, but the heading of the values says "
+                f"{headed[0]}; correct the heading, or give a --layout"
             )

@@ -1,4 +1,4 @@
-"""Other ways to write the graph that kg has just loaded, with the same indexes in place."""
+"""Another way to write the graph that kg has just loaded, with the same indexes in place."""
 
 from collections import defaultdict
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import neo4j
 
 from benchmarks.bench import Bench, timed
-from kg.model.schema import class_of, slot_for
 
 _BATCH = 10_000
 
@@ -43,24 +42,6 @@ class Graph:
                     for first in range(0, len(rows), _BATCH):
                         batch = rows[first : first + _BATCH]
                         driver.execute_query(f"UNWIND $rows AS row {statement}", rows=batch)
-
-        self.bench.empty()
-        return timed(write)
-
-    def neomodel_seconds(self) -> float:
-        """One `save()` for each node and one `connect()` for each relationship."""
-
-        def write() -> None:
-            saved = {}
-            for node in self.nodes:
-                cls = class_of(node["labels"])
-                slots = {key: value for key, value in node["p"].items() if key in cls.attributes()}
-                saved[node["p"]["uid"]] = cls(**slots).save()
-            for edge in self.edges:
-                if edge["type"] != "IN_SET":  # save() has made that one
-                    start, end = saved[edge["a"]], saved[edge["b"]]
-                    slot = str(slot_for(type(start), edge["type"], True, type(end)))
-                    getattr(start, slot).connect(end, {"role": edge["p"].get("role")})
 
         self.bench.empty()
         return timed(write)

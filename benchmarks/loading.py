@@ -15,7 +15,6 @@ from benchmarks.bench import Bench, Figure, timed
 from kg.server import LocalServer
 
 _DOCUMENTS = 10_000
-_SAMPLE = 100
 _MEMORY = 500
 
 
@@ -51,20 +50,11 @@ def small_documents(bench: Bench) -> Iterator[Figure]:
     ours = bench.median_load(inputs.small_documents(bench.folder / "small", _DOCUMENTS)).seconds
     whole = Graph(bench)
     by_hand = sorted(whole.unwind_seconds() for _ in range(3))[1]
-    bench.load(inputs.small_documents(bench.folder / "sample", _SAMPLE))
-    sample = Graph(bench)
-    sample.neomodel_seconds()  # so that its queries are planned, as kg's are
-    objects, sampled = (len(graph.nodes) + len(graph.edges) for graph in (whole, sample))
-    one_by_one = sample.neomodel_seconds() * objects / sampled
     work = (
         f"10,000 small documents ({len(whole.nodes):,} nodes, {len(whole.edges):,} relationships)"
     )
-    measured = f"kg {ours:.1f} s; `save()` and `connect()` {one_by_one:.0f} s"
-    yield Figure(
-        work, measured, f"{one_by_one / ours:.0f}× as fast", "20×", one_by_one >= 20 * ours
-    )
     measured = f"kg {ours:.1f} s; UNWIND by hand {by_hand:.1f} s"
-    yield Figure("The same", measured, f"{ours / by_hand:.2f}× the time", "2×", ours <= 2 * by_hand)
+    yield Figure(work, measured, f"{ours / by_hand:.2f}× the time", "2×", ours <= 2 * by_hand)
 
 
 def scaling(bench: Bench) -> Iterator[Figure]:

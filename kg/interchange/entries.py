@@ -20,12 +20,13 @@ log = logging.getLogger("kg")
 
 _SHOWN_FAULTS = 5
 _NODES_PER_QUERY = 500
+# The far ends are filtered afterwards. With old statistics, Neo4j would scan for them at each node.
 _NODE = """
-UNWIND $uids AS uid MATCH (n:KgNode {uid: uid})
-RETURN labels(n) AS labels, properties(n) AS properties,
-       [(n)-[r]->(m:KgNode) WHERE NOT m:KgStore AND m.uid IS NOT NULL
-        | [type(r), properties(r), labels(m), m.uid, m.mRID, m.caption,
-           CASE WHEN m:Reference THEN m {.slot, .role, .target} END]] AS links
+UNWIND $uids AS uid MATCH (n:KgNode {uid: uid}) USING INDEX SEEK n:KgNode(uid)
+WITH n, [(n)-[r]->(m) | [type(r), properties(r), labels(m), m.uid, m.mRID, m.caption,
+                         CASE WHEN m:Reference THEN m {.slot, .role, .target} END]] AS links
+RETURN labels(n) AS labels, properties(n) AS properties, [link IN links
+  WHERE 'KgNode' IN link[2] AND NOT 'KgStore' IN link[2] AND link[3] IS NOT NULL] AS links
 """
 _SHARED_UUIDS = """
 MATCH (n:KgNode) WHERE n.mRID =~ '_?[0-9a-fA-F-]{36}'

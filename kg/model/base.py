@@ -27,6 +27,7 @@ class KgNode(StructuredNode):
     caption = Text(internal=True)
     keywords = Text(internal=True)
     rdfId = Key(internal=True)
+    formerUids = ListOf(Text(), internal=True)  # of the inferred nodes whose place it has taken
     inferredBy = Text(extension=True)
     staleSpans = ListOf(Integer(), concluded=True)
     staleCauses = ListOf(Text(), concluded=True)

@@ -61,6 +61,11 @@ WITH row, n WHERE any(label IN row.labels WHERE label IN labels(n))
   AND NOT n:ObjectProperties AND NOT n:KgInternal
 RETURN [row.index, {OBJECT}]
 """
+_SUCCESSORS = f"""
+MATCH (n:Market|MarketProduct|MarketRun|PlannedMarket)
+WHERE row[1] IN n.formerUids AND any(label IN row[2] WHERE label IN labels(n))
+RETURN [row[0], {OBJECT}]
+"""
 
 
 def candidates(
@@ -79,7 +84,12 @@ def candidates(
         for index, (ref, labels) in enumerate(wanted)
         if not found[index] and (texts := _with_other_spaces(ref))
     )
-    for index, values in tx.lists(_RESPACED, respaced):
+    former = (
+        [index, ref, labels]
+        for index, (ref, labels) in enumerate(wanted)
+        if not found[index] and re.fullmatch("[0-9a-f]{16}", ref)
+    )
+    for index, values in (*tx.lists(_RESPACED, respaced), *tx.lists(_SUCCESSORS, former)):
         found[index].setdefault(0, []).append(as_object(values))
     return [
         sorted(ways[min(ways)], key=lambda o: (o["file"] or "", o["line"] or 0, o["uid"]))

@@ -78,6 +78,13 @@ def _remove_unmentioned(tx: Write, uids: set[str], successors: Mapping[str, str]
     heirs = {old: new for old, new in _with_markets(tx, successors).items() if old in gone}
     declarers = _pass_on(tx, {uid: heirs.get(uid) for uid in gone})
     _pass_on_reads(tx, {old: new for old, new in heirs.items() if gone[old]})
+    tx.each(  # a Timeline may be split, so its series remember it instead
+        """
+        MATCH (old:KgNode {uid: row[0]}), (heir:KgNode {uid: row[1]})
+        SET heir.formerUids = coalesce(heir.formerUids, []) + old.uid + coalesce(old.formerUids, [])
+        """,
+        sorted([old, new] for old, new in heirs.items() if not gone[old]),
+    )
     graph.delete_nodes(tx, [*gone, *changes.members(tx, gone)])
     objects = master.update(tx, declarers - gone.keys())
     follow_up.after_edges(tx, links.update(tx, objects))

@@ -27,7 +27,7 @@ def infer_again(kb):
 
 def inferred(kb):
     """The graph without its files, whose paths differ, and without what results have read."""
-    whole = snapshot(kb, objects_only=True)
+    whole = snapshot(kb, ignore=("loadedAt", "restoredFrom", "formerUids"), objects_only=True)
     nodes = {uid: node for uid, node in whole["nodes"].items() if "InstanceSet" not in node[0]}
     return nodes, [edge for edge in whole["edges"] if edge[2] in nodes]
 
@@ -85,6 +85,15 @@ def test_the_uids_and_names_of_format_1_remain_refs(kb, documents, source):
             assert now["class"] == "Timeline"
             assert counts[name] > 1 or kb.show(name)["uid"] == now["uid"]
     assert numbers(kb.values("Finland imbalance volume: up")) == [-20]
+
+
+def test_the_uid_of_a_market_that_was_inferred_otherwise_names_its_successor(kb):
+    kb.load(EXPORT)
+    pattern = r'a \w+:(Market|MarketProduct|MarketRun|PlannedMarket) ;.*?kg:uid "(\w+)"'
+    old = re.findall(pattern, EXPORT.read_text(encoding="utf-8"), re.S)
+    now = [kb.show(uid) for _, uid in old]
+    assert [each["class"] for each in now] == [cls for cls, _ in old]
+    assert any(each["uid"] != uid for each, (_, uid) in zip(now, old, strict=True))
 
 
 def test_a_better_rule_needs_no_reload_and_results_follow(kb, write, monkeypatch):

@@ -169,7 +169,7 @@ def test_values_and_history_are_linear_in_revisions(kb, write):
     assert all(large <= 11 * small for small, large in zip(*measured, strict=True)), measured
 
 
-def test_plans_made_for_an_empty_database_do_not_scan(module_kb):
+def test_plans_made_for_an_empty_database_do_not_scan(module_kb, write, tmp_path):
     """Neo4j keeps a plan for a while, so a scan chosen now would make a first load quadratic."""
     sent, real = {}, Transaction._result
     with pytest.MonkeyPatch.context() as patch:
@@ -179,6 +179,15 @@ def test_plans_made_for_an_empty_database_do_not_scan(module_kb):
         module_kb.demo()
         module_kb.link("estimate-0314", "DerivedFrom", "prices-0314-run2")
         module_kb.impact("tindevik")
+        for number in (1, 2):
+            module_kb.load(
+                write(f"{number}/m.csv", f"time,MW\n2026-03-14T00:00Z,{number}\n"), step="PT1H"
+            )
+            with module_kb.job("copy") as job:
+                job.write("copy", job.read("m"), resolution="PT1H")
+        module_kb.lineage("copy", at="2026-03-14T00:00Z")
+        module_kb.stale()
+        module_kb.export(tmp_path / "all.ttl")
         module_kb.unload("settlement.yaml", "meter-readings-1.xml")
     module_kb.unload(all=True)
     module_kb.cypher("CALL db.prepareForReplanning()", write=True)

@@ -4,7 +4,7 @@ The readers say what should be there, and this writes what differs. So it can be
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import tee
 
 from kg import codes, model
@@ -61,6 +61,7 @@ class _Work:
         self.changes: dict[str, Properties] = {}
         self.wanted: dict[tuple[str, str, str, str | None], Edge] = {}
         self.unwanted: list[Edge] = []
+        self.inferred: list[Edge] = []
         self.dropped: list[str] = []
 
     def compare(self, document: Outline, part: Part, records: Records) -> None:
@@ -82,6 +83,7 @@ class _Work:
             elif edge.type == "HAS_REFERENCE" and series in own and edge.end not in records.nodes:
                 self.dropped.append(edge.end)
         self.wanted |= wanted
+        self.inferred += filter(_is_inferred, records.edges)
         self.mentions.files.update(document.files)
         for edge in (edge for edge in records.edges if edge.type == "ON_TIMELINE"):
             if _identity(edge) in wanted or self._has_other_values(part, edge.start):
@@ -167,13 +169,11 @@ class _Work:
         self.pointers.update(node.uid for node in new if node.cls is model.Reference)
 
     def _note_successors(self) -> None:
-        gained = defaultdict(list)
-        for edge in self.wanted.values():
-            series, node = (edge.end, edge.start) if edge.type == "USED" else (edge.start, edge.end)
-            gained[series, edge.type].append(node)
-        for edge in self.unwanted:
-            series, node = (edge.end, edge.start) if edge.type == "USED" else (edge.start, edge.end)
-            self.successors[node].update(gained[series, edge.type])
+        """A series' new nodes, or else those that it keeps, succeed those that it has lost."""
+        gained, held = _by_series(self.wanted.values()), _by_series(self.inferred)
+        for key, lost in _by_series(self.unwanted).items():
+            for node in lost:
+                self.successors[node].update(gained[key] or held[key])
 
     def finish(self) -> None:
         tx = self.tx
@@ -186,6 +186,15 @@ class _Work:
         follow_up.after_documents(tx, self.keyed, self.pointers, ())
         in_force.update_timelines(tx, self.windows)
         follow_up.after_runs(tx, self.runs)
+
+
+def _by_series(edges: Iterable[Edge]) -> dict[tuple[str, str], list[str]]:
+    """The far ends of edges, by their series and their type."""
+    found = defaultdict(list)
+    for edge in edges:
+        series, node = (edge.end, edge.start) if edge.type == "USED" else (edge.start, edge.end)
+        found[series, edge.type].append(node)
+    return found
 
 
 def _identity(edge: Edge) -> tuple[str, str, str, str | None]:

@@ -220,3 +220,19 @@ def test_a_monthly_contract_has_one_run_a_month_and_load_has_none(kb, load):
     assert [found["name"] for found in kb.find(class_="PlannedMarket")] == [
         f"Germany-Luxembourg → Belgium monthly capacity market, 2026-0{month}" for month in (1, 2)
     ]
+
+
+@pytest.mark.parametrize(
+    ("unit", "step", "values", "notes"),
+    [
+        ("MWh", "PT30M", [2, 2], ["step: PT60M → PT30M"] * 2),
+        ("kWh", "PT60M", [2], ["unit: MWh → kWh"]),
+        ("MWh", "PT1H", [3], [None]),
+    ],
+)
+def test_diff_says_when_a_number_has_another_step_or_unit(kb, run, unit, step, values, notes):
+    first = {"start": hour(0), "resolution": "PT60M", "unit": "MWh", "values": [2]}
+    kb.add("Series", mRID="a", Period=first)
+    kb.add("Series", mRID="b", Period=first | {"resolution": step, "unit": unit, "values": values})
+    assert [row["note"] for row in kb.diff("a", "b") if row["start"]] == notes
+    assert (notes[0] or "difference\n") in run("diff", "a", "b").stdout

@@ -13,9 +13,10 @@ from kg.model.schema import class_of, slot_for
 from kg.readers.records import Properties
 from kg.series import versions
 from kg.series.curves import TIMED, Form
-from kg.series.differences import differences
+from kg.series.differences import Differences, differences
 from kg.series.spans import ALL_TIME, NOW, moment
-from kg.series.values import NO_VALUES, Values
+from kg.series.times import parse_step
+from kg.series.values import NO_VALUES, Kind, Values
 from kg.store import stated
 from kg.store.connection import Transaction
 from kg.store.subject import Subject
@@ -29,6 +30,8 @@ class DiffRow(TypedDict):
     old: Any
     new: Any
     difference: float | None
+    note: str | None
+    """Says so if the two numbers are in different units or for different steps."""
 
 
 COLUMNS = tuple(DiffRow.__annotations__)
@@ -58,20 +61,43 @@ def diff(tx: Transaction, old: Subject, new: Subject) -> list[DiffRow]:
             rows.append(_row(caption, "series", *ids))
         elif not old.is_a(model.TimeSeries, ObjectVersion):
             rows += _attribute_rows(caption, before.facts, after.facts)
-        for change in differences(
-            *(side.values if side else NO_VALUES for side in (before, after))
-        ):
-            row = _row(caption, change.kind.field, change.old, change.new)
-            row["start"], row["end"] = moment(change.start), moment(change.end)
-            rows.append(row)
+        curves = (side.values if side else NO_VALUES for side in (before, after))
+        rows += _value_rows(caption, differences(*curves))
     return rows
+
+
+def _value_rows(series: str, found: Differences) -> Iterator[DiffRow]:
+    before, after = found.before, found.after
+    for change, old, new in zip(found, found.old, found.new, strict=True):
+        row = _row(series, change.kind.field, change.old, change.new)
+        row["start"], row["end"] = moment(change.start), moment(change.end)
+        if old >= 0 and new >= 0:
+            row["note"] = _note(before.kinds[before.kind[old]], after.kinds[after.kind[new]])
+        yield row
+
+
+def _note(old: Kind, new: Kind) -> str | None:
+    notes = []
+    if old.unit and new.unit and old.unit != new.unit:
+        notes.append(f"unit: {old.unit} → {new.unit}")
+    was, now = old.resolution, new.resolution
+    if was and now and was != now and parse_step(was).seconds != parse_step(now).seconds:
+        notes.append(f"step: {was} → {now}")
+    return "; ".join(notes) or None
 
 
 def _row(series: str | None, slot: str, old: Any, new: Any) -> DiffRow:
     both_numbers = all(type(value) in (int, float) for value in (old, new))
     difference = round(new - old, 10) if both_numbers else None
     return DiffRow(
-        series=series, slot=slot, start=None, end=None, old=old, new=new, difference=difference
+        series=series,
+        slot=slot,
+        start=None,
+        end=None,
+        old=old,
+        new=new,
+        difference=difference,
+        note=None,
     )
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 import threading
+from hashlib import sha256
 
 import pytest
 from documents import (
@@ -488,3 +489,15 @@ def test_what_read_a_whole_is_stale_when_a_part_goes(kb, write, way):
     kb.add("Series", mRID="far", DerivedFrom="outer")
     kb.remove("part") if way == "remove" else kb.unload("part.yaml")
     assert stale(kb) == stale(kb, as_of="2100-01-01") == {"near", "far"}
+
+
+def test_each_entry_of_a_history_has_its_own_time_and_its_own_files_hash(kb, write):
+    times = ["2026-01-15T09:00:00Z", LATER]
+    texts = [objects(entry("meter", [n], knownAt=time)) for n, time in enumerate(times)]
+    for text in texts:
+        kb.load(write("meter.yaml", text))
+    kb.add("Series", mRID="meter", name="Renamed")
+    history = kb.history("meter")
+    assert [each["details"].get("known") for each in history] == [*times, None]
+    hashes = [sha256(text.encode()).hexdigest() for text in texts]
+    assert [each["sha256"] for each in history] == [*hashes, None]

@@ -192,16 +192,18 @@ def _of_file(tx: Transaction, subject: Subject) -> list[Entry]:
 def _of_object(tx: Transaction, uid: str) -> list[Entry]:
     """Each file or edit that stated the object, with the `old` and `new` values of its slots."""
     stored, found = master.read(tx, [uid])[uid], facts.described(tx, [uid])[uid]
+    # The current version's time is not that of each entry.
+    details = {label: text for label, text in found["details"].items() if label != "known"}
     (own,) = tx.run(
         """
         MATCH (n:KgNode {uid: $uid})
         RETURN [(n)-[s:IN_SET|ALSO_IN_SET]->(file)
-                | [file.uid, file.path, s.line, file.loadedAt]] AS sources,
+                | [file.uid, file.path, s.line, file.sha256, file.loadedAt]] AS sources,
                [(n)<-[:VERSION_OF]-(v) | [v.uid, v.at]] AS versions
         """,
         uid=uid,
     )
-    places = {source: (file, line) for source, file, line, _ in own["sources"]}
+    places = {source: place for source, *place, _ in own["sources"]}
     entries: list[Entry] = []
     for statement, old, new, *_ in stored.state.changes:
         stated = statement.declaration
@@ -210,7 +212,8 @@ def _of_object(tx: Transaction, uid: str) -> list[Entry]:
         entry = _entry(
             found, at=statement.at, change=change if entries else "new", old=old, new=new
         )
-        entry["file"], entry["line"], entry["version"] = *places[statement.source], None
+        entry["file"], entry["line"], entry["sha256"] = places[statement.source]
+        entry["version"], entry["details"] = None, details
         entries.append(entry)
     if own["versions"]:
         _add_versions(tx, uid, entries, dict(own["versions"]))
@@ -218,7 +221,8 @@ def _of_object(tx: Transaction, uid: str) -> list[Entry]:
         before = stored.state.attributes
         old = {slot: before[slot] for slot in direct.attributes if slot in before}
         entry = _entry(found, at=None, change="changed", old=old, new=direct.attributes)
-        entry["file"], entry["line"], entry["note"] = None, None, "written directly"
+        entry["file"], entry["line"], entry["sha256"] = None, None, None
+        entry["note"], entry["details"] = "written directly", details
         entries.append(entry)
     first = next((at for *_, at in own["sources"]), None)
     return entries or [_entry(found, at=first, change="new", old={}, new={})]
@@ -238,6 +242,8 @@ def _add_versions(
                 entry := _entry(objects[id], at=written[id], change="changed", old={}, new={})
             )
         entry["version"], entry["knownAt"] = id, moment_or_none(version.known)
+        if known := objects[id]["details"].get("known"):
+            entry["details"] = entry["details"] | {"known": known}
         entry["intervals"] = len(changes)
         if entry["change"] == "unchanged" and len(changes):
             entry["change"] = "changed"

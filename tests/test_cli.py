@@ -147,3 +147,9 @@ def test_the_shell_completes_commands_and_query_names():
         }
         with kg(env=env) as process:
             assert process.communicate()[0].split() == expected
+
+
+@pytest.mark.parametrize("arguments", [["unresolved"], ["who-plays", "-p", "role=A46"]])
+def test_a_prepared_query_with_no_answer_says_that_nothing_was_found(kb, run, arguments):
+    result = run("query", *arguments)
+    assert (result.stdout, result.stderr.splitlines()[-1]) == ("", "Nothing found.")

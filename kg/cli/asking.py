@@ -182,7 +182,7 @@ def query(
             if show:
                 terminal.say(base.query_text(name, given))
             else:
-                output.emit(base.query(name, given), format)
+                output.emit(base.query(name, given), format, empty="Nothing found.")
 
 
 @command("kg cypher 'MATCH (m:Market {status: $s}) RETURN m.name' --param s=CLEARED")

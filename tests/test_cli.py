@@ -135,6 +135,19 @@ def test_help_imports_no_driver():
     }
 
 
+@pytest.mark.parametrize(
+    "command",
+    ["load a.xml", "find", "show a.xml", "history a.xml", "diff a.xml a.xml", "validate", "stale"],
+)
+def test_commands_that_need_no_pandas_do_not_wait_for_it(kb, write, neo4j, command):
+    kb.load(path := write("a.xml", price_document([1])))
+    env = neo4j | {"PYTHONPROFILEIMPORTTIME": "1"}
+    with kg(*command.split(), env=env, cwd=path.parent) as process:
+        imports = process.communicate()[1]
+    assert process.returncode == 0
+    assert "pandas.core" not in imports
+
+
 def test_the_shell_completes_commands_and_query_names():
     for words, expected in (
         ("kg line", ["lineage"]),

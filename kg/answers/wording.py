@@ -21,6 +21,11 @@ def number(value: float) -> str:
     return repr(float(f"{value:.{digits}g}") + 0.0).removesuffix(".0")
 
 
+def count(number: int, noun: str) -> str:
+    """Such as `1 file`, `1,200 files` or `2 series`."""
+    return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("s") else "s")
+
+
 def amount(value: float, unit: str | None) -> str:
     return f"{number(value)} {unit}" if unit else number(value)
 
@@ -65,9 +70,9 @@ def intervals(rows: Iterable[Mapping[str, Any]], most: int) -> list[str]:
     if len(found) <= most:
         return [interval(*each) for each in found]
     rest = found[most - 1 :]
-    count = f"and {len(rest):,} more intervals" if most > 1 else f"{len(rest):,} intervals"
+    more = f"and {len(rest):,} more intervals" if most > 1 else f"{len(rest):,} intervals"
     shown = [interval(*each) for each in found[: most - 1]]
-    return [*shown, f"{count} in {interval(rest[0][0], rest[-1][1])}"]
+    return [*shown, f"{more} in {interval(rest[0][0], rest[-1][1])}"]
 
 
 def _joined(spans: Sequence[Interval]) -> list[Interval]:

@@ -104,7 +104,11 @@ def _fail(message: str, code: int) -> None:
 
 
 def open_base() -> "KnowledgeBase":
-    # The driver and neomodel import these if they can, which takes longer than most commands do.
+    """Open the knowledge base without importing pandas, which takes longer than most commands do.
+
+    The driver and neomodel import pandas and pyarrow if they can. So a command calls this before
+    it imports a module that needs the driver, such as `views`.
+    """
     unused = [name for name in ("pandas", "pyarrow") if name not in sys.modules]
     sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
     try:

@@ -25,9 +25,9 @@ def timelines(
     terminal.hold_notices()
     limit = (50 if format is Format.table else 0) if limit is None else limit
     with open_base() as base:
-        from kg.cli import output, views
-
         rows = base.timelines(" ".join(text or ()) or None, limit=limit)
+    from kg.cli import output, views
+
     output.emit(rows, format, views.timeline, f"No Timelines{' have those words' * bool(text)}.")
 
 

@@ -91,8 +91,6 @@ def load(
     Formats are told apart by content. A file loads whole or not at all, and a bad one does not
     stop the others.
     """
-    from kg.cli import output, views
-
     terminal.hold_notices(logging.ERROR)
     with open_base() as base, _progress_bar() as progress:
         report = base.load(
@@ -111,6 +109,8 @@ def load(
             step=step,
             layout=layout,
         )
+    from kg.cli import output, views
+
     if format is Format.json:
         output.print_json(report)
     elif format is Format.csv:
@@ -186,7 +186,7 @@ def unload(
     yes: Yes = False,
 ) -> None:
     """Remove files or jobs, and all that only they supported."""
-    from kg.cli.views import count
+    from kg.answers.wording import count
 
     if all and not refs:
         confirm("Remove everything from this knowledge base?", yes)
@@ -208,7 +208,7 @@ def export(
     ] = None,
 ) -> None:
     """Write the graph as CIM RDF or as an objects file."""
-    from kg.cli.views import count
+    from kg.answers.wording import count
 
     with open_base() as base:
         written = base.export(file, lineage=lineage)

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
 from kg.answers import wording
+from kg.answers.wording import count
 from kg.cli.output import Row
 from kg.cli.tables import print_pairs, print_text
-from kg.cli.views import count, titled
+from kg.cli.views import titled
 
 Pair = tuple[str, str]
 

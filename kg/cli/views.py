@@ -9,7 +9,7 @@ from typing import Any
 
 from kg import codes
 from kg.answers.facts import in_words, job_facts, short_time
-from kg.answers.wording import end_after, interval, moment
+from kg.answers.wording import count, end_after, interval, moment
 from kg.cli import output, terminal
 from kg.cli.output import Row
 from kg.cli.tables import print_text, shown
@@ -29,10 +29,6 @@ _SHOWN_TABLES = 8
 _SHOWN_TIMELINES = 4
 _TIMES_ARE = {"start": "starts", "end": "ends", "interval": "starts and ends"}
 _TIMES_ARE |= {"period": "numbered periods of a day"}
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("s") else "s")
 
 
 def found(row: Row) -> Row:

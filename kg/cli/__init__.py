@@ -5,14 +5,8 @@ from importlib import import_module
 
 from kg.cli.app import app
 
-for _commands in (
-    "files",
-    "asking",
-    "curves",
-    "tracing",
-    "editing",
-    "serving",
-):  # in the order of the help
+# Importing a module registers its commands, and the help lists them in this order.
+for _commands in ("files", "asking", "curves", "tracing", "editing", "serving"):
     import_module(f"kg.cli.{_commands}")
 
 __all__ = ["app", "main"]

@@ -37,6 +37,7 @@ class Format(StrEnum):
 
 REF_HELP = "A name, a loaded file, an mRID (the data's own id) or a uid (kg's id)."
 Ref = Annotated[str, typer.Argument(metavar="REF", help=REF_HELP)]
+Words = Annotated[list[str] | None, typer.Argument(help="Words in names, ids and codes.")]
 FormatOption = Annotated[Format, typer.Option("--format", "-f", help="How to print the result.")]
 AsOf = Annotated[
     str | None, typer.Option(metavar="TIME", help="Answer with what was known at this time.")
@@ -56,7 +57,7 @@ Zone = Annotated[
 def command(
     example: str, name: str | None = None, group: typer.Typer = app
 ) -> Callable[[Function], Function]:
-    """Register a command, with an example for its help, and with one line for each fault."""
+    """Register a command, with an example for its help, and turn its faults into one line."""
 
     def register(function: Function) -> Function:
         @wraps(function)

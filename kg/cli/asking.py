@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from kg.cli import terminal
-from kg.cli.app import AsOf, Format, FormatOption, Ref, command, named, open_base
+from kg.cli.app import AsOf, Format, FormatOption, Ref, Words, command, named, open_base
 
 Parameters = Annotated[
     list[str] | None, typer.Option("--param", "-p", metavar="K=V", help="A parameter.")
@@ -16,7 +16,7 @@ Parameters = Annotated[
 
 @command("kg find Belgian day-ahead prices")
 def find(
-    text: Annotated[list[str] | None, typer.Argument(help="Words in names, ids and codes.")] = None,
+    text: Words = None,
     class_: Annotated[
         str | None,
         typer.Option("--class", "-c", metavar="CLASS", help="Only this class and those below it."),
@@ -86,7 +86,7 @@ def history(ref: Ref, format: FormatOption = Format.table) -> None:
         rows = base.history(ref)
     from kg.cli import output, views
 
-    output.emit(rows, format, views.version)
+    output.emit(rows, format, views.history_entry)
 
 
 @command("kg diff meter-readings-1.xml meter-readings-2.xml")
@@ -132,21 +132,13 @@ def validate(format: FormatOption = Format.table) -> None:
     """Check the whole graph against the model. Exits with 1 on errors."""
     with open_base() as base:
         findings = base.validate()
-    from kg.answers.wording import count
-    from kg.cli import output
+    from kg.cli import output, views
 
-    errors = sum(finding["severity"] == "error" for finding in findings)
     if format is Format.table:
-        output.print_pairs(
-            [
-                (f["severity"], f"{f['message']} [{f['rule']}, {(f['uid'] or 'no uid')[:8]}]")
-                for f in findings
-            ]
-        )
-        print(f"{count(errors, 'error')}, {count(len(findings) - errors, 'warning')}.")
+        views.print_findings(findings)
     else:
         output.emit(findings, format)
-    if errors:
+    if any(finding["severity"] == "error" for finding in findings):
         raise typer.Exit(1)
 
 

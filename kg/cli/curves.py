@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import typer
 
 from kg.cli import terminal
-from kg.cli.app import REF_HELP, AsOf, Format, FormatOption, From, To, command, open_base
+from kg.cli.app import REF_HELP, AsOf, Format, FormatOption, From, To, Words, command, open_base
 from kg.errors import TooManyStepsError, UsageError
 
 
 @command("kg timelines Belgium")
 def timelines(
-    text: Annotated[list[str] | None, typer.Argument(help="Words in names, ids and codes.")] = None,
+    text: Words = None,
     limit: Annotated[
         int | None, typer.Option(min=0, help="At most this many; 0 is no limit. A table shows 50.")
     ] = None,

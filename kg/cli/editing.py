@@ -29,9 +29,10 @@ def add(
     """
     from kg.cli import output
 
-    stated: dict[str, Any] = {}
+    given: dict[str, list[str]] = {}
     for name, value in pairs(slots, "SLOT=VALUE"):
-        stated[name] = [*_listed(stated[name]), value] if name in stated else value
+        given.setdefault(name, []).append(value)
+    stated: dict[str, Any] = {name: own if own[1:] else own[0] for name, own in given.items()}
     with open_base() as base:
         added = base.add(class_, **{"tz": tz} | stated)
     if format is Format.json:
@@ -40,10 +41,6 @@ def add(
         output.print_csv([added])
     else:
         terminal.say(f"{added['class']} {added['mRID']} has the uid {added['uid']}.")
-
-
-def _listed(value: str | list[str]) -> list[str]:
-    return value if isinstance(value, list) else [value]
 
 
 @command("kg link margin-0314 DerivedFrom energy-revenue-0314")
@@ -81,6 +78,6 @@ def remove(ref: Ref) -> None:
     """Withdraw a declared object. History keeps it, and what read it becomes stale."""
     with open_base() as base:
         removed = base.remove(ref)
-    terminal.say(terminal.printable(f"Removed {removed['class']} {removed['caption']}."))
+    print(terminal.printable(f"Removed {removed['class']} {removed['caption']}."))
     print(f"`kg history {removed['uid']}` still shows it.")
     print("`kg stale` lists the results that read it.")

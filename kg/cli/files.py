@@ -1,9 +1,6 @@
 """Commands that bring files in and take data out."""
 
 import logging
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -92,7 +89,7 @@ def load(
     stop the others.
     """
     terminal.hold_notices(logging.ERROR)
-    with open_base() as base, _progress_bar() as progress:
+    with open_base() as base, terminal.files_bar() as progress:
         report = base.load(
             *paths,
             dry_run=dry_run,
@@ -158,20 +155,6 @@ def layout(
             step=step,
         )
     terminal.say(text.rstrip())
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[float, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    columns = ("Loading", BarColumn(), MofNCompleteColumn(), "files", TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 @command("kg unload downloads/prices.xml")

@@ -9,9 +9,7 @@ from typing import Any
 from kg.cli import terminal
 from kg.cli.app import Format
 from kg.cli.cells import cell, to_json
-from kg.cli.tables import print_pairs, print_table
-
-__all__ = ["Row", "emit", "print_csv", "print_json", "print_pairs", "print_table"]
+from kg.cli.tables import print_table
 
 Row = Mapping[str, Any]
 View = Callable[[Any], Row]

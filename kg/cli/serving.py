@@ -62,7 +62,7 @@ def stop() -> None:
 @command("kg server status --format json", group=server)
 def status(format: FormatOption = Format.table) -> None:
     """Say whether the local server runs, and where."""
-    from kg.cli import output
+    from kg.cli import output, tables
 
     local = _local()
     state = local.status()
@@ -73,7 +73,7 @@ def status(format: FormatOption = Format.table) -> None:
     else:
         print("Running." if state["running"] else "Not running.")
         facts = {**state, "running": None, "folder": local.home}
-        output.print_pairs(
+        tables.print_pairs(
             [(name, str(value)) for name, value in facts.items() if value], indent="  "
         )
 

@@ -146,7 +146,7 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     columns = [_column(name, [row.get(name) for row in rows]) for name in filled or names]
     if not columns:
         return
-    room = terminal.width() or sys.maxsize
+    room = terminal.room()
     if sum(column.width + len(_GAP) for column in columns) - len(_GAP) > room:
         columns = [_with_short_uids(column) for column in columns]
     table = _Table(columns, room)
@@ -195,7 +195,7 @@ def wrapped(text: str, room: int) -> list[str]:
 def print_pairs(pairs: Sequence[tuple[str, str]], indent: str = "") -> None:
     """Names on the left, and their texts on the right."""
     names = min(max((len(name) for name, _ in pairs), default=0), 28)
-    room = max((terminal.width() or sys.maxsize) - names - len(indent + _GAP), 20)
+    room = max(terminal.room() - names - len(indent + _GAP), 20)
     for name, text in pairs:
         name, lines = terminal.printable(name), wrapped(terminal.printable(text), room)
         if len(name) > names:
@@ -207,4 +207,4 @@ def print_pairs(pairs: Sequence[tuple[str, str]], indent: str = "") -> None:
 
 def print_text(text: str) -> None:
     """One paragraph, which may hold users' text."""
-    print("\n".join(wrapped(terminal.printable(text), terminal.width() or sys.maxsize)))
+    print("\n".join(wrapped(terminal.printable(text), terminal.room())))

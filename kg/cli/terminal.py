@@ -10,13 +10,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any
 
-if TYPE_CHECKING:
-    from rich.console import Console
+import typer
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_UNLIMITED = 10_000
 
 
 def printable(text: str, *, lines: bool = False) -> str:
@@ -32,13 +30,12 @@ def width() -> int | None:
     return os.get_terminal_size().columns or None if sys.stdout.isatty() else None
 
 
-def console() -> "Console":
-    from rich.console import Console
+def room() -> int:
+    """The width at which to break lines, which a pipe never reaches."""
+    return width() or sys.maxsize
 
-    return Console(width=width() or _UNLIMITED, markup=False, highlight=False, emoji=False)
 
-
-def say(text: str = "") -> None:
+def say(text: str) -> None:
     print(printable(text, lines=True))
 
 
@@ -51,8 +48,10 @@ def from_here(text: str) -> str:
 
 
 class _Notices(logging.Handler):
-    held_from: int | None = None
-    held: ClassVar[list[logging.LogRecord]] = []
+    def __init__(self) -> None:
+        super().__init__()
+        self.held_from: int | None = None
+        self.held: list[logging.LogRecord] = []
 
     def emit(self, record: logging.LogRecord) -> None:
         if self.held_from is not None and record.levelno >= self.held_from:
@@ -61,8 +60,6 @@ class _Notices(logging.Handler):
             self.write(record)
 
     def write(self, record: logging.LogRecord) -> None:
-        import typer
-
         message = from_here(record.getMessage())
         label, colour = {
             logging.ERROR: ("error: ", "red"),
@@ -121,3 +118,18 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
 
     with ExitStack() as stack:
         yield report
+
+
+@contextmanager
+def files_bar() -> Iterator[Callable[[float, int], None] | None]:
+    """Counts the files of a load. None off a terminal, which spares the load counting them."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = ("Loading", BarColumn(), MofNCompleteColumn(), "files", TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -11,7 +11,7 @@ from kg.cli import terminal
 from kg.cli.app import AsOf, From, Ref, To, Zone, command, open_base
 
 
-class Form(StrEnum):
+class TraceFormat(StrEnum):
     tree = "tree"
     table = "table"
     json = "json"
@@ -26,7 +26,9 @@ _NUMBER_COLUMNS = ("start", "end", "field", "value", "unit", "cell", "corrected"
 
 Depth = Annotated[int | None, typer.Option(min=0, help="At most this many steps.")]
 Limit = Annotated[int, typer.Option(min=0, help="At most this many nodes; 0 is no limit.")]
-FormOption = Annotated[Form, typer.Option("--format", "-f", help="How to print the result.")]
+TraceFormatOption = Annotated[
+    TraceFormat, typer.Option("--format", "-f", help="How to print the result.")
+]
 
 
 @command("kg lineage settlement-0314 --format html > audit.html")
@@ -39,7 +41,7 @@ def lineage(
         str | None, typer.Option(metavar="TIME", help="Only what the number at this time rests on.")
     ] = None,
     tz: Zone = None,
-    format: FormOption = Form.tree,
+    format: TraceFormatOption = TraceFormat.tree,
 ) -> None:
     """Show where something came from, down to file and line."""
     terminal.hold_notices(logging.WARNING)
@@ -56,7 +58,7 @@ def impact(
     from_: From = None,
     to: To = None,
     tz: Zone = None,
-    format: FormOption = Form.tree,
+    format: TraceFormatOption = TraceFormat.tree,
 ) -> None:
     """Show everything that rests on something, or on a window of its values."""
     terminal.hold_notices(logging.WARNING)
@@ -74,26 +76,26 @@ def _csv_rows(node: Mapping[str, Any], with_numbers: bool) -> list[dict[str, Any
     return [row | number for number in node.get("values") or [{}]]
 
 
-def _print(trace: Mapping[str, Any], form: Form) -> None:
+def _print(trace: Mapping[str, Any], format: TraceFormat) -> None:
     from kg import pictures
-    from kg.cli import output, tree, views
+    from kg.cli import output, tables, tree, views
 
-    if form is Form.tree:
+    if format is TraceFormat.tree:
         tree.print_tree(trace)
-    elif form is Form.json:
+    elif format is TraceFormat.json:
         output.print_json(trace)
-    elif form is Form.csv:
+    elif format is TraceFormat.csv:
         output.print_csv([row for node in trace["nodes"] for row in _csv_rows(node, "at" in trace)])
-    elif form is Form.table and "at" in trace:
-        output.print_table(
+    elif format is TraceFormat.table and "at" in trace:
+        tables.print_table(
             [views.number(n, each) for n in trace["nodes"] for each in n.get("values", ())]
         )
-    elif form is Form.table:
-        output.print_table(
+    elif format is TraceFormat.table:
+        tables.print_table(
             [{"depth": n["depth"], **views.found(n), "status": n["status"]} for n in trace["nodes"]]
         )
     else:
-        print(getattr(pictures, form.value)(trace), end="")
+        print(getattr(pictures, format.value)(trace), end="")
     if trace["truncated"]:
         message = "the answer is cut short at %d nodes; raise --depth or --limit (0 is no limit)"
         logging.getLogger("kg").warning(message, len(trace["nodes"]))

@@ -70,7 +70,7 @@ def print_tree(trace: Row) -> None:
 
 def _drawn(branch: _Branch, first: str, rest: str) -> Iterator[str]:
     below = rest + ("│  " if branch.branches else "   ")
-    room = (terminal.width() or 10_000) - len(below)
+    room = terminal.room() - len(below)
     lines = (line for paragraph in branch.paragraphs for line in _filled(paragraph, room))
     for index, line in enumerate(lines):
         yield _styled(below if index else first, "fact") + line

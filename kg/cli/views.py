@@ -10,9 +10,9 @@ from typing import Any
 from kg import codes
 from kg.answers.facts import in_words, job_facts, short_time
 from kg.answers.wording import count, end_after, interval, moment
-from kg.cli import output, terminal
+from kg.cli import terminal
 from kg.cli.output import Row
-from kg.cli.tables import print_text, shown
+from kg.cli.tables import print_pairs, print_table, print_text, shown
 from kg.model import ExternalObject
 from kg.model.schema import CLASSES
 from kg.store.objects import short_place
@@ -24,7 +24,6 @@ _SAID_OF_A_JOB |= {"InstanceSet", "InstanceSetMember", "MENTIONED_IN"}
 """Slots that would only repeat what is shown of a job and its results."""
 _SHOWN_LINKS = 8
 _SHOWN_ITEMS = 12
-
 _SHOWN_TABLES = 8
 _SHOWN_TIMELINES = 4
 _TIMES_ARE = {"start": "starts", "end": "ends", "interval": "starts and ends"}
@@ -71,7 +70,7 @@ def number(node: Row, row: Row) -> Row:
     }
 
 
-def version(row: Row) -> Row:
+def history_entry(row: Row) -> Row:
     old, new, details = row.get("old", {}), row.get("new", {}), row["details"]
     is_removal = row["change"] == "cancelled" and "old" in row and not new
     slots = [] if row["change"] == "new" or is_removal else list(old | new)
@@ -113,10 +112,21 @@ def print_diff(rows: Sequence[Row]) -> None:
     for (series, timed), group in groupby(rows, lambda row: (row["series"], bool(row["start"]))):
         kind = "Values" if timed else "Attributes"
         print_text(f"{kind} of {series}" if series else kind)
-        output.print_table(
+        print_table(
             [{**row, "series": None, "end": end_after(row["start"], row["end"])} for row in group]
         )
         print()
+
+
+def print_findings(findings: Sequence[Row]) -> None:
+    print_pairs(
+        [
+            (f["severity"], f"{f['message']} [{f['rule']}, {(f['uid'] or 'no uid')[:8]}]")
+            for f in findings
+        ]
+    )
+    errors = sum(finding["severity"] == "error" for finding in findings)
+    print(f"{count(errors, 'error')}, {count(len(findings) - errors, 'warning')}.")
 
 
 def print_object(about: Row) -> None:
@@ -138,7 +148,7 @@ def print_object(about: Row) -> None:
         text = in_words(cls, slot, value[:_SHOWN_ITEMS] if cut else value)
         text = short_time(text) if isinstance(value, datetime) else text
         pairs.append((slot, f"{text}, … ({len(value):,} in all)" if cut else text))
-    output.print_pairs(pairs, indent="  ")
+    print_pairs(pairs, indent="  ")
     pairs = []
     is_of_job = about["linkCounts"].keys() & {"Job", "Results"} and about["class"] != "MarketRun"
     for slot, total in about["linkCounts"].items():
@@ -150,7 +160,7 @@ def print_object(about: Row) -> None:
             pairs.append(("", f"… and {total - len(links):,} more"))
     if pairs:
         print("\nLinks")
-        output.print_pairs(pairs, indent="  ")
+        print_pairs(pairs, indent="  ")
     if about["class"] == "Job" and (runs := about["linkCounts"].get("member")):
         print_text(f"It has run {runs:,} times. `kg history` says when, and what it wrote.")
 
@@ -179,15 +189,15 @@ def _print_understood(table: Row) -> None:
         "Not read": ", ".join(table["unread"]),
     }
     terminal.say(", ".join(filter(None, [PurePath(table["file"]).name, table["table"]])) + ":")
-    output.print_pairs([(label, text) for label, text in said.items() if text], indent="  ")
+    print_pairs([(label, text) for label, text in said.items() if text], indent="  ")
 
 
 def print_report(report: Row, dry_run: bool = False) -> None:
     alike = {repr({**table, "file": None}): table for table in reversed(report["tables"])}
-    shown = list(reversed(alike.values()))[:_SHOWN_TABLES]
-    for table in shown:
+    tables = list(reversed(alike.values()))[:_SHOWN_TABLES]
+    for table in tables:
         _print_understood(table)
-    if more := len(report["tables"]) - len(shown):
+    if more := len(report["tables"]) - len(tables):
         print(f"And {count(more, 'more table')}, which --format json describes.")
     files = [
         f"{report['new']:,} new",

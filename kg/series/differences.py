@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kg.series.currencies import CURRENCIES, SIGNS
 from kg.series.spans import Integers, Span, joined_arrays, ranges
 from kg.series.times import parse_step
 from kg.series.values import Kind, Values
@@ -15,10 +16,8 @@ from kg.series.values import Kind, Values
 ANY_FIELD = "value"
 """The field of numbers that come with no name. It is the same as another curve's only field."""
 
-_AMOUNT = re.compile(
-    r"(?i)[kMGT]?(Wh|varh|VAh|J|t)|kg|m3|MMBtu|[kM]? ?"
-    r"([€£$]|euros?|EUR|USD|GBP|NOK|SEK|DKK|CHF|PLN|CZK|HUF|RON|BGN|AUD|NZD|CAD|JPY|UAH)"
-)
+_MONEY = "|".join(map(re.escape, (*CURRENCIES, *SIGNS, "euros")))
+_AMOUNT = re.compile(rf"(?i)[kMGT]?(Wh|varh|VAh|J|t)|kg|m3|MMBtu|[kM]? ?({_MONEY})")
 """Energy and money add up over time: 2 MWh in each quarter of an hour are not 2 MWh in the hour."""
 
 

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from functools import lru_cache
 
 from kg.readers.tables.spelling import zone_in
+from kg.series.currencies import CURRENCIES, DOLLARS, SIGNS
 
 _ROLES = {
     "end": "end ends ending ended to until till stop he bis ende fin hasta til slutt slut tot "
@@ -40,10 +41,8 @@ _COMPOUNDS = {
 _SYMBOLS = (
     "Wh kWh MWh GWh TWh kW MW GW kWp MWp kVA MVA kVAh kvar Mvar kvarh Mvarh Hz kV MMBtu GJ m3"
 )
-_MONEY = "EUR USD GBP NOK SEK DKK CHF PLN CZK HUF RON BGN AUD NZD CAD JPY UAH ct cent"
-_DOLLARS = ("USD", "AUD", "NZD", "CAD")
-_UNITS = {symbol.lower(): symbol for symbol in f"{_SYMBOLS} {_MONEY}".split()}
-_UNITS |= {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$", "%": "%", "°c": "°C"}
+_MEASURES = {symbol.lower(): symbol for symbol in _SYMBOLS.split()}
+_UNITS = _MEASURES | SIGNS | {unit.lower(): unit for unit in (*CURRENCIES, "ct", "cent", "%", "°C")}
 _ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(?:{_ONE}))?)$")
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
@@ -97,9 +96,9 @@ def as_unit(text: str) -> str | None:
 def contradict(one: str, other: str) -> bool:
     """Whether two units name different currencies, or different measures."""
     own, others = (set((as_unit(unit) or "").split("/")) for unit in (one, other))
-    money = {*_MONEY.split(), "$"} - {"ct", "cent"}
+    money = {*CURRENCIES, "$"}
     if "$" in own | others:
-        own, others = ({"$" if part in _DOLLARS else part for part in s} for s in (own, others))
+        own, others = ({"$" if part in DOLLARS else part for part in s} for s in (own, others))
     return any(
         (a := own & kind) and (b := others & kind) and not a & b
         for kind in (money, set(_SYMBOLS.split()))

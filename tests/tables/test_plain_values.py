@@ -389,6 +389,28 @@ def test_cells_in_another_unit_than_their_heading_are_refused():
     assert Read("prices.csv", prices).rows == ROWS
 
 
+@pytest.mark.parametrize(
+    ("unit", "agreeing", "contradicting"),
+    [
+        ("EUR/MWh", "€", "$"),
+        ("EUR/MWh", "€/MWh", "MWh"),
+        ("USD/MWh", "$/MWh", "$/kWh"),
+        ("US$/MWh", "$", "€"),
+        ("MXN/MWh", "$", "€"),
+        ("$/MWh", "USD", "£"),
+        ("MW", "MW", "%"),
+        ("ct/kWh", "", "€"),
+    ],
+)
+def test_a_unit_beside_a_number_has_to_start_that_of_the_heading(unit, agreeing, contradicting):
+    def table(beside):
+        return f"time,Value ({unit})\n" + "".join(LINES).replace("\n", f" {beside}\n")
+
+    assert Read("meter.csv", table(agreeing)).rows == ROWS
+    with pytest.raises(InputError, match="but the heading says"):
+        Read("meter.csv", table(contradicting))
+
+
 def test_a_version_that_may_sort_in_two_ways_is_refused():
     rows = (line.replace("\n", f",{version}\n") for version in ("1.9", "1.10") for line in LINES)
     with pytest.raises(InputError, match=r"'1\.10' may be a decimal or two numbers"):

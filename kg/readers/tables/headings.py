@@ -93,16 +93,27 @@ def as_unit(text: str) -> str | None:
     return text if is_other else None
 
 
-def contradict(one: str, other: str) -> bool:
-    """Whether two units name different currencies, or different measures."""
-    own, others = (set((as_unit(unit) or "").split("/")) for unit in (one, other))
-    money = {*CURRENCIES, "$"}
-    if "$" in own | others:
-        own, others = ({"$" if part in DOLLARS else part for part in s} for s in (own, others))
-    return any(
-        (a := own & kind) and (b := others & kind) and not a & b
-        for kind in (money, set(_SYMBOLS.split()))
-    )
+def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
+    """Whether a text names another currency or another measure than a unit does.
+
+    A text that stands apart may name any part of the unit, as MWh does of EUR/MWh.
+    One beside a number has to be how the unit starts.
+    """
+    own, others = ((as_unit(one) or "").split("/") for one in (text, unit))
+    if not own[0] or not others[0]:
+        return False
+    if "$" in (own[0], others[0]):  # which may also stand for a currency that kg does not know
+        for parts in (own, others):
+            if parts[0] in DOLLARS or parts[0].lower() not in _UNITS:
+                parts[0] = "$"
+    if beside_number:
+        return own != others[: len(own)]
+    return any(a and b and not a & b for a, b in zip(_by_kind(own), _by_kind(others), strict=True))
+
+
+def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
+    """The currencies and the measures among the parts of a unit."""
+    return {*CURRENCIES, "$"} & set(parts), {part for part in parts if part.lower() in _MEASURES}
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from kg.model.properties import parse_number
 from kg.readers.options import Options, Unclear
 from kg.readers.tables.grids.grid import Bools, Chunk, Floats, Grid, matches
-from kg.readers.tables.headings import as_unit, label_and_unit
+from kg.readers.tables.headings import as_unit, contradict, label_and_unit
 from kg.readers.tables.notation import Notation, number_readings
 from kg.readers.tables.sheet import checked
 from kg.readers.tables.spelling import is_empty
@@ -46,12 +46,10 @@ class Numbers:
 
     def of(self, column: int) -> Floats:
         cells = self.grid.columns[column]
-        own = as_unit(self.units[column])
-        headed = as_unit(label_and_unit(self.grid.headings[column])[1])
-        if own and headed and "$" not in own and own not in (headed, headed.split("/")[0]):
-            raise self.grid.fault(
-                0, column, f"the cells are in {own}, but the heading says {headed}"
-            )
+        own, headed = self.units[column], label_and_unit(self.grid.headings[column])[1]
+        if contradict(own, headed, beside_number=True):
+            cause = f"the cells are in {as_unit(own)}, but the heading says {headed}"
+            raise self.grid.fault(0, column, cause)
         mark = self._mark(column)
         numbers = np.empty(cells.count)
         for rows, chunk in cells.chunks():

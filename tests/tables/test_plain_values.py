@@ -372,6 +372,8 @@ def test_a_heading_names_the_zone(zone, start):
         ("gCO2_per_kWh", ""),
         ("pris_ore_kwh", ""),
         ("Cost Mio EUR", ""),
+        ("Cost mEUR", ""),
+        ("cost_bn_eur", ""),
         ("Share per cent", ""),
         ("price_eur_per_mwh", "EUR/MWh"),
         ("offshore_mwh", "MWh"),
@@ -380,6 +382,25 @@ def test_a_heading_names_the_zone(zone, start):
 )
 def test_a_part_of_a_heading_is_not_mistaken_for_its_unit(heading, unit):
     assert Read("meter.csv", CLEAN.replace("Load (MW)", heading)).stated[0].unit == unit
+
+
+@pytest.mark.parametrize(
+    ("written", "unit"),
+    [
+        *((unit, unit) for unit in ("mW", "mWh", "mVA", "EUR/mWh", "GBp/kWh")),
+        *(("mw", "MW"), ("Mwh", "MWh"), ("KWH", "kWh"), ("mmBtu", "MMBtu"), ("gbp/mwh", "GBP/MWh")),
+    ],
+)
+def test_the_case_of_a_unit_counts_where_it_tells_its_size(written, unit):
+    rows = "".join(LINES)
+    for text in (
+        f"time,Load ({written})\n{rows}",
+        f"time,Load [{written}]\n{rows}",
+        f"time,load_{written}\n{rows}",
+        f"time,Load\n,{written}\n{rows}",
+        "time,Load,unit\n" + rows.replace("\n", f",{written}\n"),
+    ):
+        assert Read("meter.csv", text).stated[0].unit == unit
 
 
 def test_cells_in_another_unit_than_their_heading_are_refused():
@@ -399,6 +420,7 @@ def test_cells_in_another_unit_than_their_heading_are_refused():
         ("MXN/MWh", "$", "€"),
         ("$/MWh", "USD", "£"),
         ("MW", "MW", "%"),
+        ("mW", "mW", "MW"),
         ("ct/kWh", "", "€"),
     ],
 )
@@ -433,6 +455,7 @@ def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
     ("headings", "agreeing", "contradicting"),
     [
         ("Energy (MWh),unit", "MWh", "kWh"),
+        ("Load (MW),unit", "mw", "mW"),
         ("Price (EUR/MWh),currency,unit", "EUR,MWh", "NOK,MWh"),
         ("Price (EUR/MWh),unit", "€/MWh", "$/MWh"),
         ("Price ($/MWh),currency", "USD", "EUR"),

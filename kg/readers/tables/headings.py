@@ -43,12 +43,15 @@ _SYMBOLS = (
 )
 _MEASURES = {symbol.lower(): symbol for symbol in _SYMBOLS.split()}
 _UNITS = _MEASURES | SIGNS | {unit.lower(): unit for unit in (*CURRENCIES, "ct", "cent", "%", "°C")}
+# Case is ignored, as in `load_mw`, except where it tells milli from mega, or pence from pounds.
+_TOLD_BY_CASE = re.compile(r"m[VW]|GBp")
 _ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(?:{_ONE}))?)$")
+_OTHER_UNIT = re.compile(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[mkMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+")
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
 _PART_OF_UNIT = re.compile(
     r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
-    r"|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
+    r"|m|mn|mln|mrd|bn|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
 )
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
@@ -88,9 +91,8 @@ def as_unit(text: str) -> str | None:
     """A unit in its usual spelling, if the text is one."""
     parts = re.split(r"(?i) ?/ ?|[ _]per[ _]|_", text.strip())
     if all(part.lower() in _UNITS for part in parts):
-        return "/".join(_UNITS[part.lower()] for part in parts)
-    is_other = re.fullmatch(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[kMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+", text)
-    return text if is_other else None
+        return "/".join(p if _TOLD_BY_CASE.match(p) else _UNITS[p.lower()] for p in parts)
+    return text if _OTHER_UNIT.fullmatch(text) else None
 
 
 def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:

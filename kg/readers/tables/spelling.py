@@ -34,7 +34,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d
 _OFFSET = re.compile(r"(?i)(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?")
 _MARKED = re.compile(r"(.*?\d(?: ?[APap]\.?[Mm]\.?)?) ?[(\[]?([A-Z]{3,4}|\w+/[\w/+-]+)[)\]]?")
 _WITH_UNIT = re.compile(
-    r"([-(]?)([€£$])?\s?([-\d.,\s']*\d\)?)\s?((?:[€£$%]|EUR|USD|GBP|[kMG]Wh?)(?:/[kM]Wh)?)?"
+    r"([-(]?)([€£$])?\s?([-\d.,\s']*\d\)?)\s?((?:[€£$%]|EUR|USD|GBP|[mkMG]Wh?)(?:/[kM]Wh)?)?"
 )
 _PERIOD = re.compile(
     r"(?i)(?:h|he|hb|hr|hour|hour[ _]ending|hora|p|sp|period|q)?[ _]?(\d{1,3})(?:\.0)?"

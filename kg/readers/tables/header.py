@@ -30,8 +30,10 @@ class Header(NamedTuple):
     headings: list[str]
     """A column that has none, before the first that has one, is called by its letter."""
     above: list[Row]
-    """All rows before the first row of values."""
+    """The rows before the first row of values."""
     first: Row
+    comments: Sequence[Row] = ()
+    """Those before the first row of values. They are not among the rows `above`."""
 
 
 def top_rows(sheet: Sheet) -> list[Row]:
@@ -50,7 +52,14 @@ def text_sheet(file: Input, layouts: Sequence[Layout]) -> Sheet:
 
 def find_header(rows: list[Row], layouts: Sequence[Layout]) -> Header | None:
     """By the names in a layout, else above the first of the rows that have times."""
-    rows = [row for row in rows if not _is_comment(row)]
+    header = _header_among([row for row in rows if not _is_comment(row)], layouts)
+    if header is None:
+        return None
+    comments = [row for row in rows if row.line < header.first.line and _is_comment(row)]
+    return header._replace(comments=comments)
+
+
+def _header_among(rows: list[Row], layouts: Sequence[Layout]) -> Header | None:
     dated = _first_dated(rows)
     for layout in layouts:
         if layout.headings:

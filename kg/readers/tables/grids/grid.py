@@ -198,6 +198,7 @@ class Grid:
     is_sheet: bool = False
     point_is_usual: bool = False
     above: list[Row] = field(default_factory=list)
+    comments: Sequence[Row] = ()
     own_lines: dict[int, Ints] = field(default_factory=dict)
     """By column, where the cells of a row are on several lines."""
     origins: Coded | None = None
@@ -218,20 +219,26 @@ class Grid:
         line = self.above[-1].line if self.above else None
         return f"{self.name}!A{line or 1}" if self.is_sheet else line
 
+    def place_of_line(self, line: int, column: int) -> Place:
+        return f"{self.name}!{column_name(column)}{line}" if self.is_sheet else line
+
     def place(self, row: int, column: int) -> Place:
         line = int(self.lines_of(column)[row])
-        if not self.is_sheet:
-            return line
+        if self.is_sheet and (origin := self._origin(row, column)):
+            return f"{self.name}!{origin}{line}"
+        return self.place_of_line(line, column)
+
+    def _origin(self, row: int, column: int) -> str | None:
+        """The letters of the column that a cell came from, where hours were columns."""
         if self.origins and column in self.own_lines:
-            return f"{self.name}!{self.origins.texts[self.origins.codes[row]]}{line}"
-        return f"{self.name}!{column_name(column)}{line}"
+            return self.origins.texts[int(self.origins.codes[row])]
+        return None
 
     def fault(
         self, row: int, column: int, cause: object, kind: type[InputError] = InputError
     ) -> InputError:
-        heading = self.headings[column]
-        if self.origins and column in self.own_lines:
-            heading = f"column {self.origins.texts[self.origins.codes[row]]}"
+        origin = self._origin(row, column)
+        heading = f"column {origin}" if origin else self.headings[column]
         return kind(f"{heading}: {cause}", self.place(row, column))
 
     def only(self, keep: Bools) -> "Grid":

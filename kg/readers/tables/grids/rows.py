@@ -181,6 +181,7 @@ class Builder:
             is_sheet=self.sheet.name is not None,
             point_is_usual=self.sheet.delimiter == ",",
             above=self.header.above,
+            comments=self.header.comments,
         )
 
 

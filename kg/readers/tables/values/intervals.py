@@ -60,7 +60,7 @@ class _Times:
         published = self.sides.pop("published", None)
         if not self.sides:
             raise Unclear(f"it has none of the columns for the time in {table.layout.name!r}")
-        self.zone = zone_for(table, list(self.sides.values()))
+        self.zone = zone_for(table, list(self.sides.values()), warnings)
         mark = table.find(time.repeated_column)
         marks = None if mark is None else self.grid.columns[mark].coded()
         self.published: Ints | None = None

@@ -42,8 +42,8 @@ def blocks(file: Input) -> Iterator[tuple[int, str]]:
             cut = 0  # within quotes
         check_size(len(text) - cut, 10 * limits.MB, "one line")
         if cut:
-            yield line, text[:cut]
-            line += _lines_in(text[:cut])
+            yield line, (piece := text[:cut])
+            line += _lines_in(piece.encode())
         rest = text[cut:] + held
     if rest:
         yield line, rest.replace("\r", "\n")
@@ -72,12 +72,10 @@ class Builder:
         """Arrow cuts a block in bulk. One that has anything unusual is read row by row."""
         assert self.sheet.delimiter
         if line < self.header.first.line:
-            text = "".join(
-                text.split("\n", self.header.first.line - line)[self.header.first.line - line :]
-            )
-            line = self.header.first.line
-        count = _lines_in(text)
-        chunks = self._in_bulk(text, count) if text.endswith("\n") else None
+            above = self.header.first.line - line
+            line, text = line + above, "".join(text.split("\n", above)[above:])
+        count = _lines_in(data := text.encode())
+        chunks = self._in_bulk(text, data, count) if text.endswith("\n") else None
         if chunks is None:
             self.add_rows(rows_in(io.StringIO(text), self.sheet.delimiter, first=line))
             if text and not text.endswith("\n") and self.short == [line + count]:
@@ -85,18 +83,19 @@ class Builder:
         else:
             self._add(chunks, range(line, line + count))
 
-    def _in_bulk(self, text: str, count: int) -> list[Chunk] | None:
-        delimiter = str(self.sheet.delimiter)
-        if '"' in text and any(odd in text for odd in (f'{delimiter} "', '" ', '="')):
+    def _in_bulk(self, text: str, data: bytes, count: int) -> list[Chunk] | None:
+        """`data` is the text in UTF-8, and `count` the number of its lines."""
+        delimiter, is_quoted = str(self.sheet.delimiter), '"' in text
+        if is_quoted and any(odd in text for odd in (f'{delimiter} "', '" ', '="')):
             return None
         first = next(rows_in([text[: text.index("\n")]], delimiter, strict=False), Row(0, []))
         names = list(map(str, range(max(len(first.cells), self.anchor + 1))))
         try:
             table = csv.read_csv(
-                pa.BufferReader(data := text.encode()),
+                pa.BufferReader(data),
                 csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
                 csv.ParseOptions(
-                    delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True
+                    delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=is_quoted
                 ),
                 csv.ConvertOptions(
                     check_utf8=False, column_types=dict.fromkeys(names, pa.string())
@@ -104,19 +103,24 @@ class Builder:
             )
         except pa.ArrowInvalid:
             return None
-        chunks = [column.combine_chunks() for column in table.columns]
+        chunks = [column.chunks[0] for column in table.combine_chunks().columns]
         if any(pad in text for pad in PADDING if pad not in (delimiter, "\n")):
             chunks = [pc.utf8_trim(chunk, PADDING) for chunk in chunks]
         unnamed = (c for at, c in enumerate(chunks) if not any(self.header.headings[at : at + 1]))
         usual = (
             len(table) == count
-            and ('"' not in text or text.count('"') % 2 == 0)
+            and (not is_quoted or text.count('"') % 2 == 0)
             and _have_digits(chunks[self.anchor])
             and ("#" not in text or not pc.any(pc.starts_with(chunks[0], "#")).as_py())
             and not any(pc.max(pc.binary_length(chunk)).as_py() for chunk in unnamed)
             and (not self.tag or pc.all(pc.equal(chunks[0], self.tag)).as_py())
         )
-        return [*chunks, *[pa.repeat("", count)] * self.width][: self.width] if usual else None
+        if not usual:
+            return None
+        return [
+            *chunks[: self.width],
+            *(pa.repeat("", count) for _ in range(len(chunks), self.width)),
+        ]
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         wanted = (row for row in rows if row.line >= self.header.first.line and self._counts(row))
@@ -189,13 +193,20 @@ def _as_array(lines: Ints | range) -> Ints:
     return np.arange(lines.start, lines.stop, dtype=np.int32) if isinstance(lines, range) else lines
 
 
-def _lines_in(text: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord("\n")))
+def _lines_in(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _have_digits(chunk: Chunk) -> bool:
-    least, most = pc.min_max(chunk).as_py().values()
-    return bool((least >= "0" and most < ":") or matches(chunk, r"\d").all())
+    """Whether each text has a digit. Mostly its first byte is one, which is quick to see."""
+    _, offsets, data = chunk.buffers()
+    edges = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+    if (edges[:-1] == edges[1:]).any():
+        return False
+    first = np.frombuffer(data, np.uint8).take(edges[:-1])
+    return bool(
+        (first.min() >= ord("0") and first.max() <= ord("9")) or matches(chunk, r"\d").all()
+    )
 
 
 def _shown(cell: str) -> str:

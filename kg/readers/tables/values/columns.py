@@ -150,12 +150,11 @@ def is_key(column: Column) -> bool:
         return False
     if column.kind != "text":
         return column.is_id and not column.counts_rows
+    if column.says("id"):
+        return True
     # An id of the row itself, or free text, would give each row a Timeline.
     count = min(column.cells.count, 10 * _MANY)
-    is_unique = (
-        count >= 24 and len(column.sample) >= 24 and len(column.cells.distinct(count)) == count
-    )
-    return column.says("id") or not is_unique
+    return len(column.sample) < 24 or len(column.cells.distinct(count)) < count
 
 
 def is_value(column: Column) -> bool:

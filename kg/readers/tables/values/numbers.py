@@ -119,7 +119,10 @@ class Numbers:
     ) -> Floats:
         if mark == ".":
             with suppress(pa.ArrowInvalid):
-                numbers = _floats(pc.if_else(pc.equal(chunk, ""), None, chunk))
+                has_empty = not pc.min(pc.binary_length(chunk)).as_py()
+                numbers = _floats(
+                    pc.if_else(pc.equal(chunk, ""), None, chunk) if has_empty else chunk
+                )
                 if not np.isinf(numbers).any():
                     return numbers
         usual = matches(chunk, _USUAL[mark])

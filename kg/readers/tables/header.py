@@ -10,7 +10,7 @@ from kg.readers.tables.delimited import best_sheet
 from kg.readers.tables.headings import as_unit, says, words
 from kg.readers.tables.layouts import lacking
 from kg.readers.tables.layouts.layout import Layout
-from kg.readers.tables.sheet import TITLE_ROWS, Row, Sheet, column_name
+from kg.readers.tables.sheet import TITLE_ROWS, Row, Sheet, column_name, headings_in
 from kg.readers.tables.spelling import (
     EPOCH,
     SERIAL,
@@ -183,8 +183,6 @@ def _joined(upper: str, lower: str) -> str:
 
 
 def _named(cells: list[str]) -> list[str]:
-    names = ["" if cell.startswith("Unnamed: ") else " ".join(cell.split()) for cell in cells]
-    while names and not names[-1]:
-        names.pop()
+    names = headings_in([" ".join(cell.split()) for cell in cells])
     leading = next((at for at, name in enumerate(names) if name), 0)
     return [*map(column_name, range(leading)), *names[leading:]]

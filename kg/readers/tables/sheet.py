@@ -47,15 +47,20 @@ class Sheet:
     def place(self, line: int, column: int = 0) -> Place:
         return line if self.name is None else f"{self.name}!{column_name(column)}{line}"
 
+    def stray(self, row: Row, column: int) -> InputError:
+        """The refusal of a value that has no heading."""
+        cause = f"{row.cells[column]!r} stands in column {column_name(column)} with no heading"
+        if self.delimiter:
+            cause += f"; a value that holds {self.delimiter!r} needs quotes"
+        return InputError(cause, self.place(row.line, column))
+
 
 class Table:
     """A header and the rows below it."""
 
     def __init__(self, sheet: Sheet, header: Row) -> None:
         self.sheet, self.header = sheet, header
-        self.headings = ["" if cell.startswith("Unnamed: ") else cell for cell in header.cells]
-        while self.headings and not self.headings[-1]:
-            self.headings.pop()
+        self.headings = headings_in(header.cells)
         self.keys = ["" if cell.startswith("#") else letters(cell) for cell in self.headings]
         """The `letters` of each heading; none for a column of remarks, which starts with #."""
         for column, key in enumerate(self.keys):
@@ -79,7 +84,7 @@ class Table:
             for column in (*unnamed, *range(width, len(cells))):
                 # Data frames are saved with their row numbers in front.
                 if any(cells[column : column + 1]) and (column or not cells[0].isdigit()):
-                    raise self._stray(row, column)
+                    raise self.sheet.stray(row, column)
             yield row
 
     def _is_aside(self, cells: list[str]) -> bool:
@@ -87,12 +92,6 @@ class Table:
         if cells[0].startswith(("# ", "```")):
             return not any(cells[1:])
         return cells == self.header.cells
-
-    def _stray(self, row: Row, column: int) -> InputError:
-        cause = f"{row.cells[column]!r} stands in column {column_name(column)} with no heading"
-        if self.sheet.delimiter:
-            cause += f"; a value that holds {self.sheet.delimiter!r} needs quotes"
-        return InputError(cause, self.sheet.place(row.line, column))
 
     def fault(self, row: Row, column: int, cause: object) -> InputError:
         return InputError(f"{self.headings[column]}: {cause}", self.sheet.place(row.line, column))
@@ -106,6 +105,14 @@ def best_header(rows: Iterable[Row], is_heading: IsHeading) -> tuple[int, Row | 
         if known > best[0]:
             best = known, row
     return best
+
+
+def headings_in(cells: list[str]) -> list[str]:
+    """Up to the last one. What pandas writes for a missing heading counts as none."""
+    headings = ["" if cell.startswith("Unnamed: ") else cell for cell in cells]
+    while headings and not headings[-1]:
+        headings.pop()
+    return headings
 
 
 def letters(heading: str) -> str:

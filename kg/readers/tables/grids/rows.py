@@ -18,7 +18,7 @@ from kg.readers.tables.delimited import PADDING, rows_in
 from kg.readers.tables.grids.grid import CHUNK_ROWS, Bools, Cells, Chunk, Grid, Ints, matches
 from kg.readers.tables.header import Header, time_column
 from kg.readers.tables.notation import is_total
-from kg.readers.tables.sheet import Broken, Row, Sheet, Typed, column_name
+from kg.readers.tables.sheet import Broken, Row, Sheet, Typed, as_text
 from kg.readers.tables.spelling import is_dated, kind_of
 from kg.readers.text import Input
 
@@ -153,10 +153,7 @@ class Builder:
                 return False
         for column, cell in enumerate(cells):
             if cell and not any(self.header.headings[column : column + 1]):
-                cause = f"{cell!r} stands in column {column_name(column)} with no heading"
-                if self.sheet.delimiter:
-                    cause += f"; a value that holds {self.sheet.delimiter!r} needs quotes"
-                raise InputError(cause, self.sheet.place(row.line, column))
+                raise self.sheet.stray(row, column)
         if len(cells) < min(self.width, len(self.header.first.cells) or self.width):
             self.short = [*self.short[:1], row.line]
         return True
@@ -215,4 +212,4 @@ def _shown(cell: str) -> str:
         return "#N/A" if "#N/A" in cell else f"#{cell}"
     if isinstance(cell, Typed) and cell in ("1 day, 0:00:00", "1900-01-01T00:00:00"):
         return "24:00"
-    return str((isinstance(cell, Typed) and cell.shown) or cell)
+    return as_text(cell)

@@ -6,6 +6,7 @@ from datetime import tzinfo
 
 import numpy as np
 
+from kg.errors import InputError
 from kg.readers.options import Unclear
 from kg.readers.tables.grids.grid import Bools, Coded, Grid, Ints, grouped
 from kg.readers.tables.values.moments import Moments
@@ -25,6 +26,7 @@ class Placer:
     marks: Coded | None = None
     """A column that differs between the two passes of a repeated hour."""
     lone: str | None = None
+    """`first` or `second`: the pass that a repeated hour is, if it stands only once."""
 
     def instants(self, moments: Moments, are_ends: bool = False) -> Ints:
         local, is_local = moments.local, moments.is_local
@@ -60,14 +62,14 @@ class Placer:
         zone = moments.zone or self.zone
         if zone is None:
             cause = "has no time zone; give --tz, as in --tz Europe/Oslo or --tz UTC"
-            raise self._fault(moments, int(is_local.argmax()), cause)
+            raise self._fault(moments, int(is_local.argmax()), cause, Unclear)
         return Zone(zone, moments.local)
 
-    def _fault(self, moments: Moments, row: int, cause: str) -> Exception:
+    def _fault(
+        self, moments: Moments, row: int, cause: str, kind: type[InputError] = InputError
+    ) -> InputError:
         time = f"{moment(moments.local[row]):%Y-%m-%d %H:%M}"
-        if "--tz" in cause:
-            return self.grid.fault(row, moments.column, f"{time} {cause}", Unclear)
-        return self.grid.fault(row, moments.column, f"{time} {cause}")
+        return self.grid.fault(row, moments.column, f"{time} {cause}", kind)
 
     def _passes(
         self, moments: Moments, near: Ints, inside: Bools, is_local: Bools, low: int

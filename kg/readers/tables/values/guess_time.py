@@ -108,7 +108,8 @@ class TimeGuess:
 
     def _day_and_more(self) -> dict[str, Any] | None:
         days, clocks, periods = self._days(), self._of_kind("clock", "hours"), self._periods()
-        first, *_, last = [*sorted(days, key=lambda day: day[0].says("end")) * 2]
+        days.sort(key=lambda day: day[0].says("end"))
+        first, last = days[0], days[-1]
         if hours := [column for column in clocks if column.kind == "hours"]:
             return {"interval": self.take(*first, hours[0])}
         if clocks:

@@ -8,8 +8,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
-from itertools import pairwise
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -185,6 +184,12 @@ def per_row(numbers: Sequence[int], codes: Ints, kind: type = np.int64) -> Ints:
     return np.broadcast_to(known[0], len(codes)) if len(set(numbers)) == 1 else known[codes]
 
 
+def offsets_per_row(offsets: Sequence[timedelta | None], codes: Ints) -> Ints:
+    """As `Moments.offset` has them."""
+    seconds = [NO_OFFSET if offset is None else micros(offset) // SECOND for offset in offsets]
+    return per_row(seconds, codes, np.int32)
+
+
 def each(grid: Grid, column: int, coded: Coded, read: Callable[[str], T]) -> list[T]:
     """What `read` makes of each distinct text. Its ValueError names the first cell with it."""
     found = []
@@ -235,16 +240,16 @@ def _moments(
     zones = [clock.zone if clock else None for clock in read]
     offsets = [zone.utcoffset(None) if zone else None for zone in zones]
     named = {zone: code for code, zone in enumerate(zones) if zone and offsets[code] is None}
-    for _, code in list(pairwise(named.values()))[:1]:
-        raise grid.fault(clocks.first_row(code), one.columns[-1], "the times name several zones")
+    if len(named) > 1:
+        row = clocks.first_row(list(named.values())[1])
+        raise grid.fault(row, one.columns[-1], "the times name several zones")
     passes = [-1 if not clock or clock.second_pass is None else clock.second_pass for clock in read]
     if any(offsets):  # beside times in CEST, those in CET are in winter time
         passes = [1 if zone in named else said for zone, said in zip(zones, passes, strict=True)]
-    seconds = [NO_OFFSET if offset is None else micros(offset) // SECOND for offset in offsets]
     return Moments(
         one.columns[-1],
         local,
-        per_row(seconds, clocks.codes, np.int32),
+        offsets_per_row(offsets, clocks.codes),
         zone=next(iter(named), None),
         second_pass=np.array(passes, np.int8)[clocks.codes] if max(passes) >= 0 else None,
         days_only=not any(read),

@@ -104,9 +104,8 @@ class Quantity:
                 name, lambda field: self.heading if field == "column" else self.text_of(field)
             )
         stated = self.column.stated.column.removesuffix("?")  # which a file may spell otherwise
-        return label_and_unit(stated if letters(stated) == letters(self.heading) else self.heading)[
-            0
-        ]
+        heading = stated if letters(stated) == letters(self.heading) else self.heading
+        return label_and_unit(heading)[0]
 
     @property
     def keys(self) -> list[str]:

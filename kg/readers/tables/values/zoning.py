@@ -8,10 +8,10 @@ from kg.readers.tables.grids.grid import Grid
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.headings import zone_of
 from kg.readers.tables.spelling import zone_in, zone_text
-from kg.readers.tables.values.moments import NO_OFFSET, Moments, each
+from kg.readers.tables.values.moments import NO_OFFSET, Moments, each, offsets_per_row
 from kg.readers.tables.values.preamble import clear_zone, zones_above
 from kg.readers.tables.values.table import Table
-from kg.readers.tables.values.zones import SECOND, Zone, micros
+from kg.readers.tables.values.zones import Zone
 
 
 def zone_for(table: Table, times: list[Moments], warnings: Warnings) -> tzinfo | None:
@@ -73,8 +73,7 @@ def _take_zones(grid: Grid, column: int, times: list[Moments]) -> None:
     named = [zone for zone in dict.fromkeys(zones) if zone.utcoffset(None) is None]
     if len(named) > 1:
         raise grid.fault(coded.first_row(zones.index(named[1])), column, "it names several zones")
-    seconds = [NO_OFFSET if offset is None else micros(offset) // SECOND for offset in fixed]
-    offsets = np.array(seconds, np.int32)[coded.codes]
+    offsets = offsets_per_row(fixed, coded.codes)
     for moments in times:
         moments.zone = next(iter(named), None)
         moments.offset = np.where(moments.offset == NO_OFFSET, offsets, moments.offset)

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pyoxigraph as oxigraph
@@ -19,12 +21,8 @@ _NOT_TYPES = ("xsd:string", "rdf:langString", "rdf:dirLangString")
 
 
 def parse_turtle(file: Input) -> Dataset:
-    try:
+    with _refusing("Turtle"):
         return _dataset(oxigraph.parse(file.whole(), oxigraph.RdfFormat.TRIG, base_iri=_BASE))
-    except SyntaxError as error:
-        raise InputError(f"not valid Turtle: {_cause(error)}", error.lineno) from None
-    except MemoryError:
-        raise InputError("one value is longer than the 16 MB that the parser takes") from None
 
 
 def parse_json_ld(file: Input) -> Dataset:
@@ -32,14 +30,10 @@ def parse_json_ld(file: Input) -> Dataset:
     _refuse_remote_contexts(parse_json(text))
     # JSON-LD drops keys that no context defines, and odd ids, in silence; this keeps both.
     wrapped = f'{{"@context": {json.dumps({"@vocab": _UNDEFINED})}, "@graph": {text}}}'
-    try:
+    with _refusing("JSON-LD"):
         quads = list(
             oxigraph.parse(wrapped, oxigraph.RdfFormat.JSON_LD, base_iri=_BASE, lenient=True)
         )
-    except SyntaxError as error:
-        raise InputError(f"not valid JSON-LD: {_cause(error)}", error.lineno) from None
-    except MemoryError:
-        raise InputError("one value is longer than the 16 MB that the parser takes") from None
     for quad in quads:
         for term in (quad.predicate, quad.object):
             if isinstance(term, oxigraph.NamedNode) and term.value.startswith(_UNDEFINED):
@@ -63,8 +57,15 @@ def _refuse_remote_contexts(value: Any) -> None:
             _refuse_remote_contexts(member)
 
 
-def _cause(error: SyntaxError) -> str:
-    return re.sub(r"^Parser error (at|between) [^:]*: ", "", str(error.msg))[:300]
+@contextmanager
+def _refusing(syntax: str) -> Iterator[None]:
+    try:
+        yield
+    except SyntaxError as error:
+        cause = re.sub(r"^Parser error (at|between) [^:]*: ", "", str(error.msg))[:300]
+        raise InputError(f"not valid {syntax}: {cause}", error.lineno) from None
+    except MemoryError:
+        raise InputError("one value is longer than the 16 MB that the parser takes") from None
 
 
 def _dataset(quads: Any) -> Dataset:

@@ -79,11 +79,10 @@ class _Items:
             key = (name, *headings)
             if key not in self.layouts:
                 table = Table(Sheet(lambda: iter(())), Row(data.sourceline, headings))
-                if not layout_for(table).number_columns(table):  # a missing value
+                kind = layout_for(table)
+                if not kind.number_columns(table):  # a missing value
                     continue
-                self.layouts[key] = layout_for(table)(
-                    table, self.notation, self.report, _variant(name)
-                )
+                self.layouts[key] = kind(table, self.notation, self.report, _variant(name))
             self.layouts[key].add(Row(data.sourceline, [text for _, text in leaves]))
 
 
@@ -112,13 +111,14 @@ def _read_table(file: Input, table: Table, report: Report) -> None:
         for _, cells in table.rows():
             yield from ((table.keys[c], cells[c]) for c in columns if c < len(cells))
 
+    kind = layout_for(table)
     notation = Notation(
         file.options,
-        lambda: samples(layout_for(table).number_columns(table)),
+        lambda: samples(kind.number_columns(table)),
         lambda: samples(time_columns(table)),
         point_is_usual=table.sheet.delimiter == ",",
     )
-    layout = layout_for(table)(table, notation, report, _variant(file.source.name))
+    layout = kind(table, notation, report, _variant(file.source.name))
     short: list[int] = []
     last = None
     for row in table.rows():

@@ -47,7 +47,7 @@ def identity_of(stated: Quantity, length: timedelta) -> Quantity:
     if not stated.qualifiers:
         return stated
     columns = dict(stated.qualifiers)
-    for name in _notes(stated):
+    for name in _audit_columns(stated):
         del columns[name]
     if _MARKET_COLUMN in columns:
         run = words.run_of(columns[_MARKET_COLUMN].upper(), stated.execution, length)
@@ -57,7 +57,8 @@ def identity_of(stated: Quantity, length: timedelta) -> Quantity:
     return stated._replace(qualifiers=tuple(columns.items()))
 
 
-def _notes(stated: Quantity) -> set[str]:
+def _audit_columns(stated: Quantity) -> set[str]:
+    """The qualifiers that tell no quantities apart."""
     columns = tuple(name for name, _ in stated.qualifiers)
     return {name for rule in rules_for(OASIS) for name in matched(rule, columns)}
 
@@ -87,7 +88,7 @@ class Updates:
 
     def note(self, uid: str, stated: Quantity, line: int, spans: Iterable[graph.Span]) -> None:
         """`spans` are the intervals of the series' rows."""
-        if not stated.is_bid and _notes(stated):
+        if not stated.is_bid and _audit_columns(stated):
             updated = dict(stated.qualifiers).get(_UPDATE_COLUMN, "")
             for start, end in set(spans):
                 quantity = identity_of(stated, end - start)

@@ -59,12 +59,12 @@ def _labelled(grid: Grid, label: str, read: Callable[[str], object]) -> Iterator
         for at, cell in enumerate(row.cells):
             if not (match := pattern.search(cell)):
                 continue
-            own, *beside = match[1].rstrip(". "), *row.cells[at + 1 :]
+            own, beside = match[1].rstrip(". "), row.cells[at + 1 :]
             under = below.cells[at : at + 1] if below else []
             near = [own] if own else [*beside[:1], *under]
             place = grid.place_of_line(row.line, at)
-            if text := next((text for text in near if text and read(text)), None):
-                others = filter(read, beside) if beside[:1] == [text] else ()
-                yield from (Stated(one, place) for one in dict.fromkeys([text, *others]))
+            if found := [text for text in near if text and read(text)][:1]:
+                texts = [text for text in beside if read(text)] if found == beside[:1] else found
+                yield from (Stated(text, place) for text in dict.fromkeys(texts))
             elif not is_heading and not is_empty(text := own or "".join(beside[:1])):
                 yield Stated(text, place)

@@ -6,6 +6,7 @@ from datetime import tzinfo
 from functools import lru_cache
 
 from kg.readers.tables.spelling import zone_in
+from kg.series.currencies import CURRENCIES, DOLLARS, SIGNS
 
 _ROLES = {
     "end": "end ends ending ended to until till stop he bis ende fin hasta til slutt slut tot "
@@ -40,16 +41,17 @@ _COMPOUNDS = {
 _SYMBOLS = (
     "Wh kWh MWh GWh TWh kW MW GW kWp MWp kVA MVA kVAh kvar Mvar kvarh Mvarh Hz kV MMBtu GJ m3"
 )
-_MONEY = "EUR USD GBP NOK SEK DKK CHF PLN CZK HUF RON BGN AUD NZD CAD JPY UAH ct cent"
-_DOLLARS = ("USD", "AUD", "NZD", "CAD")
-_UNITS = {symbol.lower(): symbol for symbol in f"{_SYMBOLS} {_MONEY}".split()}
-_UNITS |= {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "$", "%": "%", "°c": "°C"}
+_MEASURES = {symbol.lower(): symbol for symbol in _SYMBOLS.split()}
+_UNITS = _MEASURES | SIGNS | {unit.lower(): unit for unit in (*CURRENCIES, "ct", "cent", "%", "°C")}
+# Case is ignored, as in `load_mw`, except where it tells milli from mega, or pence from pounds.
+_TOLD_BY_CASE = re.compile(r"m[VW]|GBp")
 _ONE = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
 _AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(?:{_ONE}))?)$")
+_OTHER_UNIT = re.compile(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[mkMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+")
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
 _PART_OF_UNIT = re.compile(
     r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
-    r"|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
+    r"|m|mn|mln|mrd|bn|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
 )
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
@@ -89,21 +91,31 @@ def as_unit(text: str) -> str | None:
     """A unit in its usual spelling, if the text is one."""
     parts = re.split(r"(?i) ?/ ?|[ _]per[ _]|_", text.strip())
     if all(part.lower() in _UNITS for part in parts):
-        return "/".join(_UNITS[part.lower()] for part in parts)
-    is_other = re.fullmatch(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[kMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+", text)
-    return text if is_other else None
+        return "/".join(p if _TOLD_BY_CASE.match(p) else _UNITS[p.lower()] for p in parts)
+    return text if _OTHER_UNIT.fullmatch(text) else None
 
 
-def contradict(one: str, other: str) -> bool:
-    """Whether two units name different currencies, or different measures."""
-    own, others = (set((as_unit(unit) or "").split("/")) for unit in (one, other))
-    money = {*_MONEY.split(), "$"} - {"ct", "cent"}
-    if "$" in own | others:
-        own, others = ({"$" if part in _DOLLARS else part for part in s} for s in (own, others))
-    return any(
-        (a := own & kind) and (b := others & kind) and not a & b
-        for kind in (money, set(_SYMBOLS.split()))
-    )
+def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
+    """Whether a text names another currency or another measure than a unit does.
+
+    A text that stands apart may name any part of the unit, as MWh does of EUR/MWh.
+    One beside a number has to be how the unit starts.
+    """
+    own, others = ((as_unit(one) or "").split("/") for one in (text, unit))
+    if not own[0] or not others[0]:
+        return False
+    if "$" in (own[0], others[0]):  # which may also stand for a currency that kg does not know
+        for parts in (own, others):
+            if parts[0] in DOLLARS or parts[0].lower() not in _UNITS:
+                parts[0] = "$"
+    if beside_number:
+        return own != others[: len(own)]
+    return any(a and b and not a & b for a, b in zip(_by_kind(own), _by_kind(others), strict=True))
+
+
+def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
+    """The currencies and the measures among the parts of a unit."""
+    return {*CURRENCIES, "$"} & set(parts), {part for part in parts if part.lower() in _MEASURES}
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from kg import codes, model
 from kg.model.identity import make_uid
 from kg.model.properties import MAX_INDEXED_LENGTH
-from kg.model.schema import Class
+from kg.model.schema import Class, cached
 from kg.readers.records import Claim, Node, Properties, Records, present
 from kg.series.curves import Curve, Numbers
 from kg.series.spans import Integers, length_class, micros
@@ -62,6 +62,10 @@ def inferred(cls: Class, key: Iterable[object], rule: str, name: str, **more: ob
     name = name[:MAX_INDEXED_LENGTH]
     properties = present({"name": name, "caption": name, "inferredBy": rule, **more})
     return Node(cls, make_uid("inferred", cls.__name__, *key), properties, Claim.SHARED)
+
+
+_shared = cached(inferred)
+"""For a node that many series lead to."""
 
 
 def named_timeline(name: str) -> Node:
@@ -140,7 +144,7 @@ class Market(NamedTuple):
     def add_product(self, records: Records, series: str, code: str | None, words: str) -> None:
         name = f"{self.node.properties['name']}: {words}"
         key = (self.node.uid, code, words)
-        product = inferred(model.MarketProduct, key, self.rule, name, marketProductType=code)
+        product = _shared(model.MarketProduct, key, self.rule, name, marketProductType=code)
         records.add(self.node)
         if records.add(product):
             records.link(self.node.uid, "TRADES", product.uid, inferredBy=self.rule)
@@ -164,7 +168,7 @@ class Market(NamedTuple):
         name = f"{self.node.properties['name']}, {label}"
         key = (self.node.uid, label)
         slots |= {"marketStartTime": span[0], "marketEndTime": span[1]}
-        run = inferred(model.MarketRun, key, self.rule, f"{name} run", **slots)
+        run = _shared(model.MarketRun, key, self.rule, f"{name} run", **slots)
         if version:
             own = slots | {"version": version[0], "precedence": float(version[1])}
             title = f"{name} run, version {version[0]}"

@@ -152,7 +152,8 @@ class Records:
         return known is None
 
     def link(self, start: str, type: str, end: str, **properties: Any) -> None:
-        self.edges.append(Edge(start, type, end, properties and present(properties)))
+        stated = present(properties) if None in properties.values() else properties
+        self.edges.append(Edge(start, type, end, stated))
 
     def warn(self, place: Place, message: str) -> None:
         self.warnings.append((place, message))

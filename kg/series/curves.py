@@ -1,5 +1,6 @@
 """How a Period's lists become values in time."""
 
+from array import array
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from enum import Enum, auto
@@ -22,6 +23,8 @@ TIMED: Span = UNTIMED + 10**12, NEVER
 VARIABLE_BLOCKS = "A03"
 _BREAKPOINTS = ("A04", "A05")
 _LONGEST_PROFILE = 10 * 366 * 86400 * SECOND
+
+_COUNTING = array("q", range(1, 3000))
 
 
 class Form(Enum):
@@ -104,8 +107,17 @@ class Curve:
             position += 1
         return position
 
+    def is_filled(self) -> bool:
+        """Its points count up from 1, and whole steps of one length lead them to its end."""
+        if not self.timed or self.first is None or self.last is None or self.step.on_calendar:
+            return False
+        steps, rest = divmod(self.last - self.first, self.length or 1)
+        return not rest and count_of(self.period.get("positions")) == steps > 0
+
     def extent(self) -> tuple[datetime, datetime]:
         """From the start to the end, widened to any point that lies outside."""
+        if self.first is not None and self.last is not None and self.is_filled():
+            return moment(self.first), moment(self.last)
         assert self.start
         times = [self.start, max(self.start, self.end or self.start)]
         if len(self.positions) and not self.period.get("daily"):
@@ -235,6 +247,14 @@ class Curve:
 
     def _ends_on_breakpoint(self, start: int) -> bool:
         return self.curve_type in _BREAKPOINTS and start == self.last
+
+
+def count_of(positions: Any) -> int:
+    """How many positions there are if they count up from 1, and else 0."""
+    if isinstance(positions, array) and len(positions) <= len(_COUNTING):
+        return len(positions) * (positions == _COUNTING[: len(positions)])
+    numbers = _integers(positions)
+    return len(numbers) * np.array_equal(numbers, np.arange(1, len(numbers) + 1))
 
 
 def _instant(time: datetime | int | None) -> int | None:

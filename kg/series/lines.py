@@ -16,15 +16,19 @@ LISTED = -1
 
 def packed(periods: Iterable[Sequence[int] | Integers]) -> list[int]:
     """A period with no lines has line 0 throughout."""
-    arrays = [np.asarray(lines, dtype=np.int64) for lines in periods]
+    periods = list(periods)
     heads: list[int] = []
     tail: list[int] = []
-    for lines in arrays:
-        step = int(lines[1] - lines[0]) if len(lines) > 1 else 0
-        if len(lines) < 2 or (step != LISTED and (lines[1:] - lines[:-1] == step).all()):
-            heads += int(lines[0]) if len(lines) else 0, step
+    for own in periods:
+        if len(own) < 2:
+            heads += int(own[0]) if len(own) else 0, 0
+            continue
+        lines = np.asarray(own, dtype=np.int64)
+        step = int(lines[1] - lines[0])
+        if step != LISTED and (lines[1:] - lines[:-1] == step).all():
+            heads += int(lines[0]), step
         else:
-            heads += 2 * len(arrays) + len(tail), LISTED
+            heads += 2 * len(periods) + len(tail), LISTED
             tail += lines.tolist()
     return heads + tail
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import chain
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -21,6 +21,7 @@ _DURATION = re.compile(
 _DATE_ONLY = re.compile(r"\d{4}-\d\d-\d\d")
 
 
+@lru_cache(maxsize=256)
 def zone_named(name: str) -> tzinfo:
     """The IANA time zone of that name."""
     try:
@@ -43,6 +44,7 @@ def to_instant(value: str | date, zone: tzinfo | None = None) -> datetime:
         raise ValueError(f"{value.isoformat()} is out of range") from None
 
 
+@lru_cache(maxsize=4096)
 def _parse_iso(text: str) -> date:
     try:
         if _DATE_ONLY.fullmatch(text):
@@ -80,11 +82,11 @@ class Step:
     days: int
     clock: timedelta
 
-    @property
+    @cached_property
     def on_calendar(self) -> bool:
         return bool(self.months or self.days)
 
-    @property
+    @cached_property
     def seconds(self) -> float:
         """The step's usual length."""
         return (self.months * 30.44 + self.days) * 86400 + self.clock.total_seconds()

@@ -68,10 +68,12 @@ _SCHEMA = {
 
 
 # Neo4j keeps this count, so it costs nothing. It tells when others have made or cut links.
-_COUNT = """
-MATCH (:KgNode)-[r:DERIVED_FROM|USED|HAS_SERIES|RESULT_OF|HAS_PERIOD
-                  |ON_TIMELINE|IN_DOCUMENT|SUPERSEDES|PLANNED_AS|SAME_AS]->()
-WITH count(r) AS links"""
+_COUNTED = (
+    "DERIVED_FROM|USED|HAS_SERIES|RESULT_OF|HAS_PERIOD"
+    "|ON_TIMELINE|IN_DOCUMENT|SUPERSEDES|PLANNED_AS|SAME_AS"
+)
+_COUNT = f"MATCH (:KgNode)-[r:{_COUNTED}]->() WITH count(r) AS links"
+_MANY_LINKS = 1000
 _STATE = f"""{_COUNT}
 OPTIONAL MATCH (store:KgNode) WHERE store.uid IN $uids
 RETURN store.formatVersion AS version, coalesce(store.steps, []) AS steps, store.cursor AS cursor,
@@ -122,9 +124,14 @@ def lock(tx: Transaction, database: Database) -> State:
 
 
 def note_counts(tx: Transaction) -> None:
-    tx.run(
-        f"{_COUNT} MATCH (store:KgNode {{uid: $uid}}) SET store.linkCount = links", uid=STORE_UID
-    )
+    """To count, Neo4j goes through all that a transaction has changed, once for each type."""
+    if tx.created.total() > _MANY_LINKS and tx.created.total() == tx.links_changed():
+        more = sum(tx.created[type] for type in _COUNTED.split("|"))
+        query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = store.linkCount + $more"
+        tx.run(query, uid=STORE_UID, more=more)
+    else:
+        query = f"{_COUNT} MATCH (store:KgNode {{uid: $uid}}) SET store.linkCount = links"
+        tx.run(query, uid=STORE_UID)
 
 
 def note_steps(tx: Transaction, steps: list[str], cursor: str | None = None) -> None:

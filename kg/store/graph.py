@@ -4,6 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,12 +13,13 @@ from kg.model import Period
 from kg.model.properties import Instant
 from kg.model.schema import labels_of
 from kg.readers.records import Edge, Node, Properties
-from kg.series.spans import Integers
+from kg.series.curves import count_of
 from kg.store.connection import Transaction, quoted
 
 T = TypeVar("T")
 K = TypeVar("K")
 
+_TYPE = attrgetter("type")
 _FEW = 100
 _LONG = 2_000
 """Positions of a period that is worth its own query, in which they are not sent one by one."""
@@ -83,15 +85,11 @@ def _packed(node: Node, slots: list[str], counted: bool) -> list[Any]:
     for key, value in node.properties.items() if node.cls is Period else ():
         if not isinstance(value, array | np.ndarray):
             continue
-        if counted and key.endswith("positions") and _counts_up(np.asarray(value)):
+        if counted and key.endswith("positions") and count_of(value):
             counts[key] = len(properties.pop(key))
         else:
             properties[key] = value.tolist()
     return [properties, times, counts]
-
-
-def _counts_up(numbers: Integers) -> bool:
-    return len(numbers) > 0 and np.array_equal(numbers, np.arange(1, len(numbers) + 1))
 
 
 def change_nodes(tx: Transaction, changes: Mapping[str, Properties]) -> None:
@@ -109,8 +107,9 @@ def change_nodes(tx: Transaction, changes: Mapping[str, Properties]) -> None:
     )
 
 
-def create_edges(tx: Transaction, edges: Iterable[Edge], ids: Mapping[str, str]) -> None:
-    for type, group in _grouped(tx, edges, lambda edge: edge.type).items():
+def create_edges(tx: Transaction, edges: Sequence[Edge], ids: Mapping[str, str]) -> None:
+    tx.created.update(map(_TYPE, edges))
+    for type, group in _grouped(tx, edges, _TYPE).items():
         tx.each(
             f"""
             MATCH (a) WHERE elementId(a) = row[0]

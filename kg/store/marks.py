@@ -73,7 +73,7 @@ def _where_read(tx: Write, results: Mapping[str, list[Span]]) -> dict[str, list[
 
 
 def _readers(tx: Write, windows: Mapping[str, Sequence[Span]]) -> set[str]:
-    anything = "MATCH (read:Read) RETURN count(read)"
+    anything = "RETURN EXISTS { (:Read) }"
     worth_looking = len(windows) < 100 or tx.column(anything)[0]
     found = reads.disturbed(tx, windows) if worth_looking else []
     # What was read may have been unloaded, and have come back.

@@ -145,7 +145,7 @@ class Plan:
         ids = graph.find_ids(tx, {uid for edge in self.edges for uid in (edge.start, edge.end)})
         new = {uid: node for uid, node in self.nodes.items() if uid not in ids}
         ids |= graph.create_nodes(tx, new.values())
-        graph.create_edges(tx, (edge for edge in self.edges if edge.start in new), ids)
+        graph.create_edges(tx, [edge for edge in self.edges if edge.start in new], ids)
         tx.each("MATCH (v:KgNode {uid: row[0]}) SET v.inputs = row[1]", self.amended.items())
         tx.each(
             """

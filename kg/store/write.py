@@ -11,8 +11,7 @@ TICK = timedelta(microseconds=1)
 
 class Write(Transaction):
     def __init__(self, tx: Transaction, now: datetime) -> None:
-        super().__init__(tx._tx, tx.server)
-        self.notices = tx.notices
+        vars(self).update(vars(tx))  # the same transaction, with the same records of what it did
         self.now = now
         self.disturbed: dict[str, list[Span]] = defaultdict(list)
         """Where reading again may give something else, by Timeline, object or document key."""

@@ -26,6 +26,8 @@ def check_period(
     if not positions:
         return
     curve = Curve(stored, curve_type)
+    if curve.is_filled():
+        return
     if not curve.timed:
         records.warn(line, "the period has no start or no resolution, so its values have no time")
         return

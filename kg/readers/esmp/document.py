@@ -22,7 +22,7 @@ from kg.readers.esmp.tree import Element, Facts, as_list
 from kg.readers.records import Claim, Node, Properties, Records, present
 
 _PART_WEIGHT = 20_000
-_SERIES_IN_MEMORY = 2000
+_SERIES_IN_MEMORY = 1000
 _FAULT = "999"
 
 
@@ -71,7 +71,7 @@ def _read_series(element: Element, number: int, warnings: Warnings) -> Item:
 
 
 class _Shelf:
-    """Holds the series between the passes: the first in memory, and any more in a file."""
+    """Holds the series between the passes: the latest in memory, and any before in a file."""
 
     def __init__(self) -> None:
         self.items: list[Item] = []
@@ -79,18 +79,18 @@ class _Shelf:
         self.filed = 0
 
     def put(self, item: Item) -> None:
-        if len(self.items) < _SERIES_IN_MEMORY:
-            self.items.append(item)
-            return
-        self.file = self.file or TemporaryFile()  # noqa: SIM115 - `close` closes it
-        pickle.dump(item, self.file)
-        self.filed += 1
+        if len(self.items) == _SERIES_IN_MEMORY:
+            self.file = self.file or TemporaryFile()  # noqa: SIM115 - `close` closes it
+            pickle.dump(self.items, self.file)
+            self.items, self.filed = [], self.filed + 1
+        self.items.append(item)
 
     def __iter__(self) -> Iterator[Item]:
-        yield from self.items
         if self.file:
             self.file.seek(0)
-            yield from (pickle.load(self.file) for _ in range(self.filed))
+            for _ in range(self.filed):
+                yield from pickle.load(self.file)
+        yield from self.items
 
     def close(self) -> None:
         if self.file:

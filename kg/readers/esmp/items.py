@@ -1,6 +1,5 @@
 """Finding the series in a tree of elements, with their periods and their pointers."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -121,10 +120,11 @@ def _is_period(element: Element) -> bool:
 
 def read_item(element: Element, place: str, warnings: Warnings) -> Item:
     item = Item(element.name, place, element.line)
-    plain, seen = [], Counter[str]()
+    plain = []
+    seen: dict[str, int] = {}
     for child in element.children:
-        if is_item(child):
-            seen[child.name] += 1
+        if (child.children or child.points) and is_item(child):
+            seen[child.name] = seen.get(child.name, 0) + 1
             inner = f"{place}/{child.name}[{seen[child.name]}]"
             if _is_period(child):
                 item.periods.append(_read_period(child, inner, warnings))

@@ -11,7 +11,7 @@ from kg.model.properties import MAX_INDEXED_LENGTH, Code
 from kg.model.schema import Class, cached
 from kg.readers import graph
 from kg.readers.esmp.tree import Facts, as_list
-from kg.readers.records import Node, Records
+from kg.readers.records import Edge, Node, Records
 
 _MASTER_DATA: tuple[Class, ...] = (
     model.Domain,
@@ -59,24 +59,20 @@ class _Link(NamedTuple):
     role: str | None
     plays: str | None
     """The market role of a party."""
+    is_repeat: bool = False
 
 
 def link_qualifiers(records: Records, cls: Class, uid: str, facts: Facts) -> Facts:
     """Link a node to all that its facts name, and return the facts that no link holds."""
-    rest, linked = dict(facts), set()
-    for prefix, names in _qualifying(tuple(facts)):
-        group = tuple((attribute, _frozen(facts[name])) for name, attribute in names)
-        links, held = _links(cls, prefix, group)
-        for node, type, role, plays in links:
-            records.add(node)
-            if plays:
-                graph.add_role(records, node, plays)
-            if (type, role, node.uid) not in linked:
-                linked.add((type, role, node.uid))
-                records.link(uid, type, node.uid, role=role)
-        for name in held:
-            del rest[name]
-    return rest
+    names = _qualifying(tuple(facts))
+    links, held = _all_links(cls, names, tuple(map(_frozen, map(facts.__getitem__, names))))
+    for node, type, role, plays, is_repeat in links:
+        records.add(node)
+        if plays:
+            graph.add_role(records, node, plays)
+        if not is_repeat:
+            records.edges.append(Edge(uid, type, node.uid, {"role": role} if role else {}))
+    return {name: fact for name, fact in facts.items() if name not in held}
 
 
 def _frozen(fact: str | list[str]) -> str | tuple[str, ...]:
@@ -84,14 +80,31 @@ def _frozen(fact: str | list[str]) -> str | tuple[str, ...]:
 
 
 @cached
-def _qualifying(names: tuple[str, ...]) -> list[tuple[str, list[tuple[str, str]]]]:
-    """The names that belong to a qualifier, each with its attribute, by prefix."""
+def _qualifying(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The names that are attributes of a qualifier."""
+    parts = (name.partition(".") for name in names)
+    return tuple(
+        f"{prefix}.{slot}" for prefix, _, slot in parts if slot and qualifier_of(prefix)[0]
+    )
+
+
+@cached
+def _all_links(
+    cls: Class, names: tuple[str, ...], facts: tuple[str | tuple[str, ...], ...]
+) -> tuple[list[_Link], set[str]]:
     groups = defaultdict(list)
-    for name in names:
+    for name, fact in zip(names, facts, strict=True):
         prefix, _, attribute = name.partition(".")
-        if attribute and qualifier_of(prefix)[0]:
-            groups[prefix].append((name, attribute))
-    return list(groups.items())
+        groups[prefix].append((attribute, fact))
+    links, held, linked = [], set(), set()
+    for prefix, group in groups.items():
+        own_links, own_names = _links(cls, prefix, tuple(group))
+        held.update(own_names)
+        for link in own_links:
+            key = link.type, link.role, link.node.uid
+            links.append(link._replace(is_repeat=True) if key in linked else link)
+            linked.add(key)
+    return links, held
 
 
 @cached
@@ -163,9 +176,9 @@ def _named(names: tuple[str, ...], cls: Class, wanted: str) -> list[tuple[str, s
     """The role of each qualifier of a class, with the name of one of its attributes."""
     return [
         (role or "", name)
-        for prefix, group in _qualifying(names)
+        for name in _qualifying(names)
+        for prefix, _, attribute in [name.partition(".")]
         for target, role in [qualifier_of(prefix)]
-        for name, attribute in group
         if target is cls and attribute == wanted
     ]
 

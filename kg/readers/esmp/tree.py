@@ -22,6 +22,7 @@ _local_name = lru_cache(maxsize=4096)(xml.local_name)
 _by_name, _text, _line = map(attrgetter, ("name", "text", "sourceline"))
 _HAS_DETAIL = etree.XPath("boolean(*/*/* | */@* | */*/@*)")
 _FEW = 8
+_NOT_PLAIN = ("Point", "value")
 
 
 class Element:
@@ -76,9 +77,10 @@ class Element:
         return blake2b(self._canonical().encode(), digest_size=16).digest()
 
     def _canonical(self) -> str:
-        if not self.children and not self.points:
-            return f"\1{self.name}\2{self.text}\3"
-        parts = [child._canonical() for child in sorted(self.children, key=_by_name)]
+        parts = [
+            each._canonical() if each.children or each.points else f"\1{each.name}\2{each.text}\3"
+            for each in sorted(self.children, key=_by_name)
+        ]
         if self.points:
             parts.append(self.points.fingerprint())
             parts += (f"{position}{point._canonical()}" for position, point in self.points.nodes)
@@ -218,12 +220,16 @@ def _add_children(parent: Element, nodes: list[xml.XmlElement], depth: int) -> N
         if _add_like_points(parent, nodes[first:]):
             nodes = nodes[:first]
     for node in nodes:
-        if not isinstance(node.tag, str):
-            raise InputError(f"the entity {node.text} is not defined in the file", parent.line)
+        tag, text = node.tag, (node.text or "").strip()
+        if not isinstance(tag, str):
+            raise InputError(f"the entity {text} is not defined in the file", parent.line)
+        name, size = _local_name(tag), len(node)
+        if text and not (size or node.keys() or name in _NOT_PLAIN or depth >= limits.NESTING):
+            parent.children.append(Element(name, node.sourceline, text))  # most are like this
+            continue
         element = _opened(node, depth + 1)
-        if text := node.text:
-            element.text = text.strip() or element.text
-        if len(node):
+        element.text = text or element.text
+        if size:
             _add_children(element, node[:], depth + 1)
         parent.add(element)
 

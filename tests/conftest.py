@@ -1,6 +1,7 @@
 """A throwaway Neo4j for the whole run. Tests never see the user's knowledge base."""
 
 import csv
+import gc
 import json
 import os
 import secrets
@@ -12,7 +13,7 @@ from connecting import connect
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
-from kg.cli import app
+from kg.cli import GC_THRESHOLDS, app
 from kg.server import LocalServer, config
 
 IMAGE = "neo4j:5.26.30-community"
@@ -22,6 +23,7 @@ settings.register_profile(
     "kg", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("kg")
+gc.set_threshold(*GC_THRESHOLDS)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -25,8 +25,8 @@ HOLDERS = (*_HELD, model.TimeSeries, ObjectVersion)
 
 class Held(NamedTuple):
     versions: list[Version]
-    later: set[str]
-    """The documents and versions that were left out, as they were not known yet."""
+    later: dict[str, bool]
+    """What was left out, as it was not known yet, and for each whether it is a document."""
 
 
 def own_versions(tx: Transaction, subject: Subject, window: Span, as_of: int) -> Held:
@@ -96,11 +96,12 @@ def after_run(tx: Transaction, run: Subject) -> dict[str, list[Version]]:
     return found
 
 
-def _later(owns: Sequence[stated.Own], as_of: int) -> set[str]:
+def _later(owns: Sequence[stated.Own], as_of: int) -> dict[str, bool]:
     late = (
         each for each in owns if each.version.known > as_of or (as_of < NOW and not each.current)
     )
-    return {each.version.statement for each in late}
+    versions = (each.version for each in late)
+    return {each.statement: each.statement == each.source.document for each in versions}
 
 
 def every_version(tx: Transaction, subject: Subject, window: Span) -> list[Version]:

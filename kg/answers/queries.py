@@ -103,7 +103,7 @@ def run_prepared(tx: Transaction, query: Prepared, given: Mapping[str, Any]) -> 
         asked = " and ".join(f"{name}={value}" for name, value in given.items())
         if query.if_no_rows:
             raise NotFoundError(f"{asked}: {query.if_no_rows}")
-        tx.notice(f"Nothing that is loaded answers this for {asked}: {query.question}")
+        tx.notice(f"Nothing that is loaded matches {asked}.")
     return [{column: value for column, value in row.items() if column != "graph"} for row in rows]
 
 

@@ -75,8 +75,7 @@ def values(tx: Transaction, subject: Subject, question: Question) -> Values:
         return stated.as_one(versions.known_ahead(found, question.timed, as_of, lead), found)
     if not subject.is_a(model.Timeline):
         found, later = holdings.own_versions(tx, subject, window, as_of)
-        query = "MATCH (n:KgNode {uid: row}) WHERE n:MarketDocument RETURN row"
-        documents = len(list(tx.lists(query, later)))
+        documents = sum(later.values())
         note_left_out(tx, documents, len(later) - documents, as_of)
         _check_size(found, question)
         own = versions.stated(

@@ -5,7 +5,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from kg.series.spans import NOW
-from kg.store.connection import Transaction, in_micros
+from kg.store.connection import FOR_EACH, Transaction, in_micros
 from kg.store.reruns import RUN_KNOWN
 
 LINEAGE_TYPES = (
@@ -110,10 +110,11 @@ class Walk:
         for pattern, own in patterns:
             as_it_was = "" if self.as_of == NOW else f"{_AS_IT_WAS} AND {_KNOWN_BY_THEN}"
             query = f"""
-                UNWIND $uids AS uid MATCH (m:KgNode {{uid: uid}}) USING INDEX m:KgNode(uid)
+                {FOR_EACH} MATCH (m:KgNode {{uid: row}}) USING INDEX m:KgNode(uid)
                 MATCH {pattern} WITH m, r, n WHERE r.indirect IS NULL AND {self.condition}
                   AND {"true" if self.upstream else _STILL_MATTERS} {as_it_was}
                 RETURN [m.uid, n.uid, coalesce(r.type, type(r)), r.role, r.inferredBy] AS step"""
-            rows = self.tx.stream(query, uids=own, asOf=self.as_of, upstream=self.upstream)
+            batch = {"rows": own}
+            rows = self.tx.stream(query, batch=batch, asOf=self.as_of, upstream=self.upstream)
             with closing(rows):
                 yield from (Step(*row["step"]) for row in rows if row["step"][1])

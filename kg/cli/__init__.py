@@ -11,8 +11,10 @@ for _commands in ("files", "asking", "curves", "tracing", "editing", "serving"):
 
 __all__ = ["app", "main"]
 
+GC_THRESHOLDS = 200_000, 20, 20
+"""A load makes millions of objects and next to no cycles."""
+
 
 def main() -> None:
-    # A load makes millions of objects and next to no cycles.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(*GC_THRESHOLDS)
     app(prog_name="kg")

@@ -24,7 +24,7 @@ T = TypeVar("T")
 Row = dict[str, Any]
 
 _ROWS_PER_QUERY = 10_000
-_FOR_EACH = "UNWIND $batch.rows AS row\n"
+FOR_EACH = "UNWIND $batch.rows AS row\n"
 """For a list that is a parameter itself, Neo4j makes a plan for each type and order of size."""
 
 
@@ -73,12 +73,12 @@ class Transaction:
         return [row for batch in _batches(rows) for row in self._of(query, batch, parameters)]
 
     def _of(self, query: str, batch: list[Any], parameters: Row) -> Iterator[Row]:
-        return self.stream(_FOR_EACH + query, parameters, batch={"rows": batch})
+        return self.stream(FOR_EACH + query, parameters, batch={"rows": batch})
 
     def lists(self, query: str, rows: Iterable[Any], /, **parameters: Any) -> Iterator[Any]:
         """As `each`, but quicker, for a query that returns one column with no times or nodes."""
         for batch in _batches(rows):
-            for record in self._result(_FOR_EACH + query, {**parameters, "batch": {"rows": batch}}):
+            for record in self._result(FOR_EACH + query, {**parameters, "batch": {"rows": batch}}):
                 yield record[0]
 
     def notice(self, message: str, level: int = logging.INFO) -> None:

@@ -3,9 +3,10 @@
 Whatever depends on several files is worked out afresh for that, so load order cannot matter.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 
 from kg import model
 from kg.model.identity import EDITS_UID
@@ -34,6 +35,7 @@ from kg.store.versions import Occasion, Plan
 from kg.store.write import Write
 
 _OF_VERSIONS = (*contents.INPUT_TYPES.split("|"), "HAS_PERIOD")
+_HIDING = ("cancelledTS", "docStatus", "hiddenSpans", "revisionFate")
 
 
 def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
@@ -60,7 +62,7 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
     name_timelines(tx)
     after_documents(tx, [node.properties for node in new], pointers, documents)
     in_force.update_series(tx, alone)
-    for uid in _uncontested(tx, new, edges):
+    for uid in _uncontested(tx, new, edges, windows):
         tx.disturbed[uid] += windows.pop(uid, ())
     in_force.update_timelines(tx, windows)
     old_runs = runs - {node.uid for node in new}
@@ -71,21 +73,29 @@ def after_nodes(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> None:
     after_edges(tx, link_waiting(tx, ({"uid": node.uid, **node.properties} for node in new)))
 
 
-def _uncontested(tx: Write, new: Sequence[Node], edges: Sequence[Edge]) -> set[str]:
-    """New Timelines with one series that nothing can hide. A file of bids has thousands."""
-    sizes = Counter(edge.end for edge in edges if edge.type == "ON_TIMELINE")
-    timelines = {node.uid for node in new if node.cls is model.Timeline and sizes[node.uid] == 1}
-    document_of = {edge.start: edge.end for edge in edges if edge.type == "IN_DOCUMENT"}
-    query = """
-        MATCH (d:KgNode {uid: row}) WHERE d.docStatus IS NULL AND d.revisionFate IS NULL
-        RETURN row"""
-    standing = set(tx.lists(query, set(document_of.values()) if len(timelines) > 20 else ()))
-    plain = {
+def _uncontested(
+    tx: Write, new: Sequence[Node], edges: Sequence[Edge], windows: Mapping[str, list[Span]]
+) -> set[str]:
+    """The new Timelines whose series do not overlap, so that only their documents can hide them.
+
+    `after_documents` has seen to the new documents. The others brought earlier parts of a file.
+    """
+    timelines = {
         node.uid
         for node in new
-        if document_of.get(node.uid) in standing and "cancelledTS" not in node.properties
+        if node.cls is model.Timeline
+        and all(one[1] <= other[0] for one, other in pairwise(sorted(windows.get(node.uid, ()))))
     }
-    return timelines & {e.end for e in edges if e.type == "ON_TIMELINE" and e.start in plain}
+    if not timelines or any(edge.type == "SAME_AS" for edge in edges):
+        return set()
+    plain = {node.uid for node in new if node.properties.keys().isdisjoint(_HIDING)}
+    documents = {edge.end for edge in edges if edge.type == "IN_DOCUMENT"} - plain
+    query = """
+        MATCH (d:KgNode {uid: row}) WHERE d.docStatus IS NOT NULL OR d.revisionFate IS NOT NULL
+        RETURN row"""
+    if fallen := set(tx.lists(query, documents)):
+        plain -= {e.start for e in edges if e.type == "IN_DOCUMENT" and e.end in fallen}
+    return timelines - {e.end for e in edges if e.type == "ON_TIMELINE" and e.start not in plain}
 
 
 def name_timelines(tx: Write) -> None:

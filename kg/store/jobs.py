@@ -1,6 +1,7 @@
 """Storing a job: its node, the versions that it wrote, and what each of them read."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -76,11 +77,15 @@ def _of_run(tx: Write, run: str | None) -> list[Read]:
 
 def _check_steps(tx: Write, outputs: Sequence[Output]) -> None:
     """Two hours that were picked out of a day look like two long steps."""
-    for name, period, *_ in outputs:
-        uid, span = model.Timeline.uid_for(name), (micros(period["start"]), micros(period["end"]))
-        found = stated.on_timelines(tx, {uid: [span]}, NOW)[uid]
+    uids = [model.Timeline.uid_for(output.name) for output in outputs]
+    spans = [(micros(each.period["start"]), micros(each.period["end"])) for each in outputs]
+    windows = defaultdict(list)
+    for uid, span in zip(uids, spans, strict=True):
+        windows[uid].append(span)
+    found = stated.on_timelines(tx, windows, NOW)
+    for (name, period, *_), uid, span in zip(outputs, uids, spans, strict=True):
         step = period["resolution"]
-        for kind in stated.timeline_values(found, Form.BLOCKS, span, NOW).present_kinds():
+        for kind in stated.timeline_values(found[uid], Form.BLOCKS, span, NOW).present_kinds():
             if (
                 kind.resolution
                 and 1.5 * parse_step(kind.resolution).seconds < parse_step(step).seconds

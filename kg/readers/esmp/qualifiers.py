@@ -82,10 +82,8 @@ def _frozen(fact: str | list[str]) -> str | tuple[str, ...]:
 @cached
 def _qualifying(names: tuple[str, ...]) -> tuple[str, ...]:
     """The names that are attributes of a qualifier."""
-    parts = (name.partition(".") for name in names)
-    return tuple(
-        f"{prefix}.{slot}" for prefix, _, slot in parts if slot and qualifier_of(prefix)[0]
-    )
+    parts = ((name, *name.partition(".")) for name in names)
+    return tuple(name for name, prefix, _, slot in parts if slot and qualifier_of(prefix)[0])
 
 
 @cached

@@ -19,6 +19,7 @@ from documents import (
 )
 
 from kg import InputError, NotFoundError, model
+from kg.store import format
 
 LATER = "2026-01-16T09:00:00Z"
 PRICES = "Belgium day-ahead prices"
@@ -408,6 +409,19 @@ def test_links_and_values_that_raw_cypher_writes_are_taken_in(kb, write):
     kb.unload(second)
     kb.cypher("MATCH ({mRID: 'cost'})-[:HAS_PERIOD]->(p) SET p.`value.values` = [2.0]", write=True)
     assert (numbers(kb.values("cost")), stale(kb)) == ([2], {"total"})
+
+
+def test_a_large_load_keeps_the_count_that_tells_of_links_by_others(kb, write):
+    def is_bypassed():
+        return kb._store.database.read(format.state).bypassed
+
+    days = [prices(period([day], hour(24 * day)), mRID=f"p{day}") for day in range(150)]
+    for revision in (1, 2):  # the second makes links of its own in Cypher
+        kb.load(write(f"{revision}.xml", document(*days, revision=revision)))
+        assert is_bypassed() is False
+    with kb._store.database.session() as session:
+        session.run("MATCH (a {mRID: 'p0'}), (b {mRID: 'p1'}) CREATE (a)-[:DERIVED_FROM]->(b)")
+    assert is_bypassed() is True
 
 
 def test_an_answer_sees_a_write_whole_or_not_at_all(kb, write):

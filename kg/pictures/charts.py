@@ -7,9 +7,10 @@ from itertools import groupby
 
 from rich.cells import cell_len
 
+from kg.answers.wording import count
 from kg.pictures.axes import ValueAxis, time_ticks, value_axis
 from kg.pictures.curves import Row, Span, Step, by_field, envelope, gaps, split
-from kg.pictures.text import counted, wrap
+from kg.pictures.text import wrap
 
 Cell = tuple[str, str]
 """A character, or a run of them, and its ANSI style."""
@@ -82,7 +83,7 @@ def _heading(chart: Chart) -> str:
     if not values:
         return f"{chart.name}: no value in force"
     extremes = f"min {min(values):,.12g}, max {max(values):,.12g}"
-    return f"{chart.name}: {counted(len(values), 'value')}, {extremes}"
+    return f"{chart.name}: {count(len(values), 'value')}, {extremes}"
 
 
 def _body(chart: Chart, span: Span, gutter: int, zone: tzinfo) -> list[Line]:
@@ -91,10 +92,10 @@ def _body(chart: Chart, span: Span, gutter: int, zone: tzinfo) -> list[Line]:
     _draw_earlier(grid, chart, span)
     holes = gaps(chart.steps)
     if chart.earlier:
-        keys.append((EARLIER, counted(len(chart.earlier), "earlier value")))
+        keys.append((EARLIER, count(len(chart.earlier), "earlier value")))
         keys.append((CHANGED, "corrected or cancelled"))
     if holes:
-        keys.append((GAP, counted(len(holes), "gap")))
+        keys.append((GAP, count(len(holes), "gap")))
     rule, times = _time_axis(span, gutter, zone)
     lines = [
         [(label.rjust(gutter - 1), PLAIN), (" ┤" if label else " │", DIM), *cells]

@@ -7,11 +7,11 @@ from importlib.resources import files
 from string import Template
 
 from kg.answers import wording
+from kg.answers.wording import count
 from kg.pictures import numbers
 from kg.pictures.colours import FAMILY_COLOURS, STATUS_COLOURS, tint
 from kg.pictures.markup import Markup, join, tag
 from kg.pictures.svg import draw
-from kg.pictures.text import counted
 from kg.pictures.trace import ARROWS, Edge, Node, Trace, caveats, heading, marks, names
 
 _MOST_ROWS = 3000
@@ -58,7 +58,7 @@ def _palette() -> str:
 
 def _summary(trace: Trace) -> Markup:
     statuses = Counter(node["status"] for node in trace["nodes"])
-    counts = [counted(len(trace["nodes"]), "object"), counted(len(trace["edges"]), "link")]
+    counts = [count(len(trace["nodes"]), "object"), count(len(trace["edges"]), "link")]
     counts += [f"{statuses[status]:,} {status}" for status in MEANINGS if statuses[status]]
     notes = [tag("strong", caveat, class_="caveat") for caveat in caveats(trace)]
     return join([tag("span", " · ".join(counts)), *notes])

@@ -15,11 +15,6 @@ def visible(text: object) -> str:
     return _UNSHOWABLE.sub(lambda match: ascii(match[0])[1:-1], _BREAKS.sub(" ", str(text)))
 
 
-def counted(number: int, noun: str) -> str:
-    """Such as `1 gap` or `1,200 values`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def ems(text: str) -> float:
     """A generous guess at the width of text in a sans-serif font, in font sizes."""
     return sum(map(_em, text))

@@ -140,6 +140,8 @@ class Records:
     understood: list[Understood] = field(default_factory=list)
     guessed: dict[str, Guessed] = field(default_factory=dict)
     """By the uid of its Timeline."""
+    doubts: list[dict[str, str]] = field(default_factory=list)
+    """Warnings by uid. Of each group, the first is given whose node is in the graph."""
 
     def add(self, node: Node) -> bool:
         """Add a node, and tell whether it is new to these records."""

@@ -30,7 +30,6 @@ OPTIONS = (
     "-XX:InitialRAMPercentage=2",
     # Room for Neo4j's 25,000 classes from the start, which makes its first minute a tenth shorter.
     "-XX:MetaspaceSize=400m",
-    "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:+UnlockExperimentalVMOptions",
     "-XX:SymbolTableSize=1048576",
     # Every jar's checksum is verified already.

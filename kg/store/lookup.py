@@ -61,6 +61,7 @@ WITH row, n WHERE any(label IN row.labels WHERE label IN labels(n))
   AND NOT n:ObjectProperties AND NOT n:KgInternal
 RETURN [row.index, {OBJECT}]
 """
+# No index serves a list, but this is only for a uid that nothing else has.
 _SUCCESSORS = f"""
 MATCH (n:Market|MarketProduct|MarketRun|PlannedMarket)
 WHERE row[1] IN n.formerUids AND any(label IN row[2] WHERE label IN labels(n))

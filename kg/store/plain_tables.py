@@ -41,6 +41,7 @@ class Doubts:
 
     def __init__(self, tx: Transaction, parts: Sequence[tuple[File, Records]]) -> None:
         self.tx = tx
+        self.doubts = [(file, group) for file, each in parts for group in each.doubts]
         # A file that is read again, with other options, takes the place of its first reading.
         self.parts = [(f, each.guessed) for f, each in parts if each.guessed and not f.read_again]
         self.held = self._columns({uid for _, guessed in self.parts for uid in guessed})
@@ -54,12 +55,18 @@ class Doubts:
                     new[uid] = file, own
                 elif message := _on_the_wrong_one(own, self.held[uid]):
                     file.warnings.append((None, message))
-                self.held.setdefault(uid, []).append((own.heading, own.unit))
-        for file, message in (*self._beside_the_right_one(new), *self._beside_a_series(new)):
+                if (column := (own.heading, own.unit)) not in self.held.setdefault(uid, []):
+                    self.held[uid].append(column)
+        for file, message in self._beside_the_right_one(new):
             file.warnings.append((None, message))
+        doubts = self.doubts + [(file, _beside_a_series(own)) for file, own in new.values()]
+        there = graph.find_ids(self.tx, {uid for _, group in doubts for uid in group})
+        for file, group in doubts:
+            file.warnings += [(None, group[uid]) for uid in group if uid in there][:1]
 
     def _columns(self, timelines: set[str]) -> dict[str, list[Column]]:
-        return dict(self.tx.lists(_COLUMNS, timelines, most=_MOST_SERIES))
+        rows = self.tx.lists(_COLUMNS, timelines, most=_MOST_SERIES)
+        return {uid: list(map(tuple, columns)) for uid, columns in rows}
 
     def _beside_the_right_one(
         self, new: Mapping[str, tuple[File, Guessed]]
@@ -88,16 +95,13 @@ class Doubts:
                 )
                 yield file, message
 
-    def _beside_a_series(
-        self, new: Mapping[str, tuple[File, Guessed]]
-    ) -> Iterator[tuple[File, str]]:
-        by_series = {model.Series.uid_for(own.name): (file, own) for file, own in new.values()}
-        for file, own in map(by_series.__getitem__, graph.find_ids(self.tx, by_series)):
-            message = (
-                f"its values go on a new Timeline, and replace nothing of the declared series "
-                f"{own.name!r}; correct that with `kg add`, or load the table with another --name"
-            )
-            yield file, message
+
+def _beside_a_series(own: Guessed) -> dict[str, str]:
+    message = (
+        f"its values go on a new Timeline, and replace nothing of the declared series "
+        f"{own.name!r}; correct that with `kg add`, or load the table with another --name"
+    )
+    return {model.Series.uid_for(own.name): message}
 
 
 def _on_the_wrong_one(own: Guessed, held: list[Column]) -> str | None:

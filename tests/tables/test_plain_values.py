@@ -440,18 +440,6 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
 
 
 @pytest.mark.parametrize(
-    "name", ["meter_2026-03_corrected.csv", "meter v2.csv", "Korrektur_meter.csv", "meter-rev1.csv"]
-)
-def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(name):
-    ((_, warning),) = Read(name, CLEAN, known_step="PT60M").warnings
-    assert "replace nothing on 'meter'" in warning
-    assert warning.endswith("--name meter")
-    assert not Read(name, CLEAN).warnings
-    assert not Read(name, CLEAN, known_step="PT60M", name="meter").warnings
-    assert not Read("meter_revenue.csv", CLEAN, known_step="PT60M").warnings
-
-
-@pytest.mark.parametrize(
     ("headings", "agreeing", "contradicting"),
     [
         ("Energy (MWh),unit", "MWh", "kWh"),

@@ -102,3 +102,15 @@ def test_a_unit_above_that_contradicts_the_heading_is_refused():
     assert Read("m.csv", f"Unit,MWh\ntime,Price (EUR/MWh)\n{ROWS}", tz="UTC").values == [1, 2]
     with pytest.raises(InputError, match="1: the line has kW, but the heading of the values says"):
         Read("m.csv", f"Unit,kW\ntime,Load (MW)\n{ROWS}", tz="UTC")
+
+
+@pytest.mark.parametrize(
+    "preamble",
+    ["Timestamp,end of interval", "# Hour ending", "Times mark the end of each 15-minute period"],
+)
+def test_a_line_that_speaks_of_ends_is_not_passed_over(preamble):
+    content = f"{preamble}\nMeter,7\n{TABLE}"
+    ((line, cause),) = Read("m.csv", content, tz="UTC").warnings
+    assert (line, "give --time-is end" in cause) == (1, True)
+    ends = Read("m.csv", content, tz="UTC", time_is="end")
+    assert (first_hour(ends), ends.warnings) == (11, [])

@@ -36,6 +36,7 @@ def read(file: Input) -> Iterator[Records]:
             file.progress(0.3 + 0.7 * parts.done / total)
         understood.append(reading.understood(list(parts.timelines)))
     parts.records.warnings += warnings
+    parts.records.doubts = [reading.doubts for reading in readings if reading.doubts]
     parts.records.understood = understood
     yield parts.records
 

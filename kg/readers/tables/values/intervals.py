@@ -16,6 +16,7 @@ from kg.readers.tables.values.clock_changes import Placer
 from kg.readers.tables.values.day_periods import numbered
 from kg.readers.tables.values.ends import lengths_of, move_midnights
 from kg.readers.tables.values.moments import NO_OFFSET, Moments, TimeColumns, each, read_moments
+from kg.readers.tables.values.preamble import ends_above
 from kg.readers.tables.values.steps import Steps
 from kg.readers.tables.values.table import Table
 from kg.readers.tables.values.zones import DAY, HOUR, NONE, micros
@@ -134,12 +135,14 @@ class _Times:
     def _doubt_starts(self, moments: Moments, step: int) -> None:
         heading, times = self.grid.headings[moments.column], moments.local
         is_open = moments.offset[0] == NO_OFFSET and not says(heading, "start")
-        if is_open and 0 < step <= HOUR and (times.min() % DAY, times.max() % DAY) == (step, 0):
-            cause = (
-                f"{heading}: the times run from one step after midnight to midnight, as ends do, "
-                "but were read as starts; give --time-is end or --time-is start"
-            )
-            self.warnings.append((self.grid.place(0, moments.column), cause))
+        outcome = "read as starts; give --time-is end or --time-is start"
+        if not says(heading, "start") and (line := ends_above(self.grid)):
+            cause = f"the line says {line.text!r}, but the times were {outcome}"
+            self.warnings.append((line.place, cause))
+        elif is_open and 0 < step <= HOUR and (times.min() % DAY, times.max() % DAY) == (step, 0):
+            cause = "the times run from one step after midnight to midnight, as ends do"
+            place = self.grid.place(0, moments.column)
+            self.warnings.append((place, f"{heading}: {cause}, but were {outcome}"))
 
     def _stated_steps(self, times: Ints, instants: Ints | None = None) -> Coded | None:
         """By the layout or the user. `times` are instants if those are given, else local days."""

@@ -19,6 +19,10 @@ _ZONE = (
 # No word may stand before it: `Price unit` and `per unit` tell of something else.
 _UNIT = r"(?<!\w )(?:units?(?: of measure(?:ment)?)?|uom|einheit|enhe[td]|unidad|unité|eenheid)"
 _CURRENCY = r"currency|währung|valuta"
+_ENDS = (
+    r"(?i)\b(end of (the |each |an? )?(\S+ )?(interval|period|hour|step)"
+    r"|(interval|period|hour)[ _-]ending|(interval|hour)[ _-]end|intervallende)\b"
+)
 
 
 class Stated(NamedTuple):
@@ -35,6 +39,15 @@ def zones_above(grid: Grid) -> list[Stated]:
 def clear_zone(text: str) -> tzinfo | None:
     """EST and `(UTC+01:00) Berlin` are not clear, as they may or may not mean summer time too."""
     return zone_of(text) if re.fullmatch(r"[A-Za-z]{3,4}", text) else zone_in(text)
+
+
+def ends_above(grid: Grid) -> Stated | None:
+    """A text that speaks of the ends of intervals, as `Timestamp,end of interval` does."""
+    for row in sorted([*grid.comments, *grid.above]):
+        for at, cell in enumerate(row.cells):
+            if match := re.search(_ENDS, cell):
+                return Stated(match[0], grid.place_of_line(row.line, at))
+    return None
 
 
 def unit_above(grid: Grid) -> Stated | None:

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Iterator
 from datetime import UTC
 from hashlib import sha256
 from itertools import product
@@ -75,7 +76,7 @@ class Reading:
         self.quantities = self._quantities(years, self.intervals.steps.coded.texts[0])
         """By the code of their keys. Those with no number at all are left out."""
         self.statements = self._statements()
-        self._doubt_name(years, int(start.max()))
+        self.doubts = dict(self._doubts(years))
 
     def _keys(self) -> tuple[Ints, list[dict[int, str]]]:
         table, layout = self.table, self.table.layout
@@ -171,21 +172,19 @@ class Reading:
         steps = set(filter(None, (self.table.file.step_of(uid, instant) for uid in uids[:20])))
         return steps.pop() if len(steps) == 1 else None
 
-    def _doubt_name(self, years: range, instant: int) -> None:
+    def _doubts(self, years: range) -> Iterator[tuple[str, str]]:
         """`meter_v2.csv` may correct `meter.csv`, or be another quantity. Only the user knows."""
         own = names.file_name(self.table.file.source, years)
         plain = names.uncorrected(own)
         if self.table.options.name or plain in (own, ""):
             return
-        for name in (quantity.name for quantity in self.all_quantities[:20]):
-            other = name.replace(own, plain, 1)
-            if other != name and self.table.file.step_of(Timeline.uid_for(other), instant):
-                cause = (
+        for name in (quantity.name for quantity in self.all_quantities):
+            if (other := name.replace(own, plain, 1)) != name:
+                message = (
                     f"its values go on the Timeline {name!r}, and replace nothing on {other!r}; "
                     f"if they are corrections, load it again with --name {shlex.quote(plain)}"
                 )
-                self.warnings.append((None, cause))
-                return
+                yield Timeline.uid_for(other), message
 
     def _statements(self) -> dict[str, Statement]:
         """By name, the quantities that go on the Timelines of the Platform's XML.

@@ -11,7 +11,7 @@ import psutil
 
 from benchmarks import inputs
 from benchmarks.baselines import Graph
-from benchmarks.bench import Bench, Figure, timed
+from benchmarks.bench import Bench, Figure, Load, timed
 from kg.server import LocalServer
 
 _DOCUMENTS = 10_000
@@ -83,15 +83,28 @@ def long_period(bench: Bench) -> Iterator[Figure]:
 
 
 def many_bids(bench: Bench) -> Iterator[Figure]:
-    path = inputs.large_bids(bench.folder / "large.xml", 200)
+    """The earlier release needs more than 512 MB for these, so it has its usual heap."""
+    path = inputs.large_bids(bench.folder / "large.xml", 44)
+    ours, _ = _on_a_small_heap(bench, path)
+    with bench.other_home() as home:
+        bench.command("server", "start", home=home, released=True)
+        before = bench.command("load", path, home=home, released=True).seconds
+    measured, ratio = f"kg {ours.seconds:.0f} s; format 1 {before:.0f} s", before / ours.seconds
+    work = "A 44 MB document with 40,000 bids, on a heap of 512 MB"
+    yield Figure(work, measured, f"{ratio:.1f}× as fast", "3×", ratio >= 3)
+    (seconds, megabytes), server = _on_a_small_heap(bench, inputs.large_bids(path, 200))
+    measured = f"{seconds:.0f} s; Neo4j with its page cache {server:.0f} MB"
+    work = "The same, 200 MB with 183,000 bids"
+    yield Figure(work, measured, f"kg {megabytes:.0f} MB", f"{_MEMORY} MB", megabytes < _MEMORY)
+
+
+def _on_a_small_heap(bench: Bench, path: Path) -> tuple[Load, float]:
+    """With the megabytes that the server's process has afterwards."""
     with bench.other_home() as home:
         with mock.patch.dict(os.environ, KG_HEAP="512m"):
             LocalServer(home).start()
-        seconds, megabytes = bench.command("load", path, home=home)
-        server = psutil.Process(LocalServer(home).status()["pid"]).memory_info().rss / 1e6
-    measured = f"{seconds:.0f} s; Neo4j with its page cache {server:.0f} MB"
-    work = "A 200 MB document with 183,000 bids, on a heap of 512 MB"
-    yield Figure(work, measured, f"kg {megabytes:.0f} MB", f"{_MEMORY} MB", megabytes < _MEMORY)
+        load = bench.command("load", path, home=home)
+        return load, psutil.Process(LocalServer(home).status()["pid"]).memory_info().rss / 1e6
 
 
 def whole_graph(bench: Bench) -> Iterator[Figure]:

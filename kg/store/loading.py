@@ -103,6 +103,7 @@ class _Load:
         self.tally = Tally()
         self.batch: _Batch = []
         self.weight = 0
+        self.full = _BATCH_WEIGHT // 3  # at first, so that writing begins early
         self.in_flight: Future[list[File | InputError]] | None = None
 
     def run(self, paths: list[str | os.PathLike[str]], progress: Progress | None) -> Report:
@@ -174,7 +175,7 @@ class _Load:
                     continue
                 self.batch.append((each.describe(first[0]), first[0]))
                 self.weight += first[0].weight + 5
-            if self.weight > _BATCH_WEIGHT:
+            if self.weight > self.full:
                 self._flush()
         if present and self.choices.prune:
             self._wait()
@@ -186,7 +187,7 @@ class _Load:
         self._wait()
         if self.batch:
             self.in_flight = self.writing.submit(self._write_batch, self.batch)
-            self.batch, self.weight = [], 0
+            self.batch, self.weight, self.full = [], 0, _BATCH_WEIGHT
 
     def _wait(self) -> None:
         in_flight, self.in_flight = self.in_flight, None

@@ -317,10 +317,11 @@ def test_other_options_or_a_longer_file_name_raise_no_doubt(kb, write, caplog):
 @pytest.mark.parametrize(
     "name", ["meter_2026-03_corrected.csv", "meter v2.csv", "Korrektur_meter.csv", "meter-rev1.csv"]
 )
-def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(kb, write, name):
+def test_a_file_named_like_a_correction_says_that_it_replaces_nothing(kb, write, caplog, name):
     def warnings(file, **options):
-        report = kb.load(write(file, meter(1, 2, 3)), dry_run=True, **options)
-        return [each["message"] for each in report["warnings"]]
+        caplog.clear()
+        kb.load(write(file, meter(1, 2, 3)), dry_run=True, **options)
+        return [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
 
     assert not warnings(name)
     kb.load(write("meter.csv", meter(4, 5, 6)))

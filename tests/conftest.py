@@ -151,6 +151,19 @@ def write(tmp_path):
     return write_file
 
 
+@pytest.fixture
+def load(kb, write):
+    """Load documents one by one, and return their paths."""
+
+    def load_each(*texts):
+        paths = [write(f"{abs(hash(text))}.xml", text) for text in texts]
+        for path in paths:
+            assert not kb.load(path)["refused"]
+        return paths
+
+    return load_each
+
+
 @pytest.fixture(scope="session")
 def corpus():
     folder = os.environ.get("KG_CORPUS")

@@ -23,17 +23,6 @@ from documents import (
 LATER = "2026-01-16T09:00:00Z"
 
 
-@pytest.fixture
-def load(kb, write):
-    def load_each(*texts):
-        paths = [write(f"{abs(hash(text))}.xml", text) for text in texts]
-        for path in paths:
-            assert not kb.load(path)["refused"]
-        return paths
-
-    return load_each
-
-
 def changes(kb, ref):
     return [entry["change"] for entry in kb.history(ref)]
 

@@ -36,17 +36,6 @@ from kg.errors import AmbiguousError, NotFoundError
 PRICES = "Belgium day-ahead prices"
 
 
-@pytest.fixture
-def load(kb, write):
-    def load_each(*texts):
-        paths = [write(f"{abs(hash(text))}.xml", text) for text in texts]
-        for path in paths:
-            assert not kb.load(path)["refused"]
-        return paths
-
-    return load_each
-
-
 def names(kb):
     return sorted(found["name"] for found in kb.find(class_="Timeline"))
 

@@ -373,6 +373,7 @@ def test_a_heading_names_the_zone(zone, start):
         ("pris_ore_kwh", ""),
         ("Cost Mio EUR", ""),
         ("Cost mEUR", ""),
+        ("load_MN_MW", "MW"),
         ("cost_bn_eur", ""),
         ("Share per cent", ""),
         ("price_eur_per_mwh", "EUR/MWh"),
@@ -444,6 +445,7 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
     [
         ("Energy (MWh),unit", "MWh", "kWh"),
         ("Load (MW),unit", "mw", "mW"),
+        ("Price (GBP/kWh),unit", "gbp/kWh", "GBp/kWh"),
         ("Price (EUR/MWh),currency,unit", "EUR,MWh", "NOK,MWh"),
         ("Price (EUR/MWh),unit", "€/MWh", "$/MWh"),
         ("Price ($/MWh),currency", "USD", "EUR"),

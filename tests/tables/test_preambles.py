@@ -4,7 +4,6 @@ import pytest
 from tables.table_samples import workbook
 from tables.value_samples import Read
 
-from kg.errors import InputError
 from kg.readers.options import Unclear
 
 ROWS = "2026-07-14 12:00,1\n2026-07-14 13:00,2\n"
@@ -31,27 +30,32 @@ def first_hour(read):
         ("latitude,timezone,timezone_abbreviation\n52.5,Europe/Berlin,CEST\n", 10),
     ],
 )
-def test_a_line_above_the_header_names_the_zone(preamble, hour):
-    read = Read("m.csv", f"{preamble}\n{TABLE}")
+def test_a_line_above_the_header_is_checked_against_the_zone(preamble, hour):
+    content = f"{preamble}\n{TABLE}"
+    with pytest.raises(Unclear, match="--tz"):
+        Read("m.csv", content)
+    read = Read("m.csv", content, tz=f"Etc/GMT{hour - 12:+}")
     assert (first_hour(read), read.values, read.warnings) == (hour, [1, 2], [])
+    read = Read("m.csv", content, tz="Asia/Tokyo")
+    assert first_hour(read) == 3
+    assert read.warnings[0][1].endswith("and the times were read in Asia/Tokyo")
 
 
-def test_the_line_counts_before_the_option_and_says_so():
+def test_the_warning_names_the_line_or_the_cell():
     rows = [line.split(",") for line in f"Time zone,UTC\n{TABLE}".splitlines()]
-    cause = "the times were read in UTC, as the line says, and not in Europe/Oslo"
+    cause = "the line says UTC, and the times were read in Europe/Oslo"
     for name, content, place in (
         ("m.csv", f"Time zone,UTC\n{TABLE}", 1),
         ("m.xlsx", workbook(Data=rows), "Data!A1"),
     ):
         read = Read(name, content, tz="Europe/Oslo")
-        assert (first_hour(read), read.warnings) == (12, [(place, cause)])
-    assert not Read("m.csv", f"Time zone,CET\n{TABLE}", tz="Europe/Oslo").warnings
+        assert (first_hour(read), read.warnings) == (10, [(place, cause)])
 
 
-def test_the_heading_and_the_cells_count_before_the_line():
+def test_the_heading_is_checked_too_and_times_with_an_offset_are_not():
     read = Read("m.csv", f"Time zone,Europe/Oslo\ntime (UTC),Load\n{ROWS}")
     assert first_hour(read) == 12
-    assert read.warnings == [(1, "the line says Europe/Oslo, but the times were read in UTC")]
+    assert read.warnings == [(1, "the line says Europe/Oslo, and the times were read in UTC")]
     read = Read("m.csv", "Time zone,Europe/Oslo\n" + TABLE.replace(":00", ":00Z"))
     assert (first_hour(read), read.warnings) == (12, [])
 
@@ -62,10 +66,13 @@ def test_the_heading_and_the_cells_count_before_the_line():
         "Time zone,EST",
         "Time zone,Eastern",
         'Time zone,"(UTC+01:00) Amsterdam, Berlin"',
-        "Site time zone,Europe/Oslo\nAll times in UTC",
+        "Site time zone,America/Denver\nTimestamps,UTC",
+        "UTC offset,-300",
+        "# Time zone: CET, no daylight saving",
+        "Time zone,UTC+1\nDaylight saving,yes",
     ],
 )
-def test_a_zone_that_is_not_clear_needs_the_option(preamble):
+def test_a_line_never_moves_the_times(preamble):
     with pytest.raises(Unclear, match="--tz"):
         Read("m.csv", f"{preamble}\n{TABLE}")
     read = Read("m.csv", f"{preamble}\n{TABLE}", tz="UTC")
@@ -81,27 +88,36 @@ def test_other_lines_name_no_zone(preamble):
 
 
 @pytest.mark.parametrize(
-    ("preamble", "unit"),
+    ("preamble", "given", "said"),
     [
-        ("Unit,kWh", "kWh"),
-        ("# units: mW", "mW"),
-        ("Currency,EUR\nUnit,€/MWh", "EUR/MWh"),
-        ("Currency,EUR\nUnit,MWh", "given"),
-        ("Unit,kWh,kW", "given"),
-        ("Unit,A", "given"),
-        ("Unit rate,€/kWh", "given"),
-        ("Charge per unit,EUR", "given"),
-        ("Unit,North 2", "given"),
+        ("Unit,kWh", "MWh", "kWh"),
+        ("# units: mW", "MW", "mW"),
+        ("Unit,GBp/kWh", "GBP/kWh", "GBp/kWh"),
+        ("Unit,kWh", "kWh", None),
+        ("Currency,EUR\nUnit,MWh", "EUR/MWh", None),
+        ("Unit,EUR,per MWh", "EUR/MWh", None),
+        ("Unit,kWh,kW", "kWh", None),
+        ("Unit,A", "MW", None),
+        ("Unit rate,€/kWh", "MWh", None),
+        ("capacity_unit,kWp", "kWh", None),
+        ("Unit,North 2", "MW", None),
     ],
 )
-def test_a_line_above_the_header_names_the_unit(preamble, unit):
-    assert Read("m.csv", f"{preamble}\n{TABLE}", tz="UTC", unit="given").stated[0].unit == unit
+def test_a_line_above_the_header_is_checked_against_the_unit(preamble, given, said):
+    read = Read("m.csv", f"{preamble}\n{TABLE}", tz="UTC", unit=given)
+    cause = f"the line says {said}, and the values were read in {given}"
+    assert (read.stated[0].unit, read.warnings) == (given, [(1, cause)] if said else [])
 
 
-def test_a_unit_above_that_contradicts_the_heading_is_refused():
-    assert Read("m.csv", f"Unit,MWh\ntime,Price (EUR/MWh)\n{ROWS}", tz="UTC").values == [1, 2]
-    with pytest.raises(InputError, match="1: the line has kW, but the heading of the values says"):
-        Read("m.csv", f"Unit,kW\ntime,Load (MW)\n{ROWS}", tz="UTC")
+def test_a_line_gives_no_column_a_unit():
+    read = Read("m.csv", f"Unit,kWh\n{TABLE}", tz="UTC")
+    assert read.stated[0].unit == ""
+    assert read.warnings == [(1, "the line says kWh, and the values have no unit; give --unit")]
+    read = Read("m.csv", f"Unit,kW\ntime,Load (MW)\n{ROWS}", tz="UTC")
+    assert read.warnings == [(1, "the line says kW, and the values were read in MW")]
+    rows = ROWS.replace("\n", ",3\n")
+    read = Read("m.csv", f"time,Unit E,Unit W\n{rows}", tz="UTC", unit="MW")
+    assert ({one.unit for one in read.stated}, read.warnings) == ({"MW"}, [])
 
 
 @pytest.mark.parametrize(

@@ -51,8 +51,9 @@ _OTHER_UNIT = re.compile(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[mkMG]?Wh?(/\w+)?|[A-Z]{
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
 _PART_OF_UNIT = re.compile(
     r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
-    r"|m|mn|mln|mrd|bn|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
+    r"|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
 )
+_MUCH_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn)[ _.]*$")
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
 
@@ -115,7 +116,9 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
 
 def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
     """The currencies and the measures among the parts of a unit."""
-    return {*CURRENCIES, "$"} & set(parts), {part for part in parts if part.lower() in _MEASURES}
+    return {*CURRENCIES, "$", "GBp"} & set(parts), {
+        part for part in parts if part.lower() in _MEASURES
+    }
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:
@@ -130,4 +133,6 @@ def label_and_unit(heading: str) -> tuple[str, str]:
     ending = _AT_END.search(spaced)
     if not ending or _PART_OF_UNIT.search(spaced[: ending.start(1)]):
         return heading, ""
-    return heading, as_unit(ending[1]) or ""
+    unit = as_unit(ending[1]) or ""
+    is_part = unit in CURRENCIES and _MUCH_MONEY.search(spaced[: ending.start(1)])
+    return heading, "" if is_part else unit

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from kg.readers.options import Options, Unclear
-from kg.readers.records import Place
 from kg.readers.tables.grids.across import lengthened, timed_columns
 from kg.readers.tables.grids.grid import Cells, Grid
 from kg.readers.tables.headings import contradict, label_and_unit, words
@@ -14,7 +13,6 @@ from kg.readers.tables.layouts.parsing import layout_from
 from kg.readers.tables.spelling import period_in
 from kg.readers.tables.values.columns import Column, columns_of, in_order, is_key, is_value
 from kg.readers.tables.values.guess_time import NoValues, TimeGuess
-from kg.readers.tables.values.preamble import unit_above
 
 
 def guess(grid: Grid, options: Options, name: str, table: str | None) -> Layout:
@@ -30,7 +28,7 @@ def guess(grid: Grid, options: Options, name: str, table: str | None) -> Layout:
         "across": across and "true",
         "time": found.time,
         "keys": [column.heading for column in in_order(keys)],
-        "values": _units(grid, values, found.left),
+        "values": _units(values, found.left),
         "version": version,
         "published": found.published,
         "timeline": "{file}",
@@ -82,35 +80,24 @@ def _tells_apart(column: Column, taken: list[Cells]) -> bool:
     return True
 
 
-def _units(grid: Grid, values: list[Column], left: list[Column]) -> dict[str, str | None]:
-    """A column of units, or one of currencies and one of units, serves a lone column with none.
-
-    A unit above the header serves all columns, if nothing else states one.
-    """
+def _units(values: list[Column], left: list[Column]) -> dict[str, str | None]:
+    """A column of units, or one of currencies and one of units, serves a lone column with none."""
     stated = {column.heading: label_and_unit(column.heading)[1] or None for column in values}
     units = [column for column in left if column.holds_units]
     units.sort(key=lambda column: "currency" not in words(column.heading))
-    above = None if units else unit_above(grid)
-    if all(stated.values()):
-        headed = [str(unit) for unit in stated.values()]
-        for column in units:
-            _check_units(f"the column {column.heading!r}", column.distinct, headed)
-        if above:
-            _check_units("the line", [above.text], headed, above.place)
+    for column in units if all(stated.values()) else ():
+        _check_units(column, [str(unit) for unit in stated.values()])
     lacking = [column for column in values if not stated[column.heading] and not column.cell_unit]
     if len(lacking) == 1 and units:
         parts = [column for column in units if "/" in column.sample[0]][:1] or units[:2]
         stated[lacking[0].heading] = "/".join(f"{{{column.heading}}}" for column in parts)
-    elif above and lacking == values:
-        return dict.fromkeys(stated, above.text)
     return stated
 
 
-def _check_units(source: str, texts: list[str], headed: list[str], place: Place = None) -> None:
-    for text in texts:
+def _check_units(column: Column, headed: list[str]) -> None:
+    for text in column.distinct:
         if all(contradict(text, unit) for unit in headed):
             raise Unclear(
-                f"{source} has {text}, but the heading of the values says {headed[0]}; "
-                "correct the heading, or give a --layout",
-                place,
+                f"the column {column.heading!r} has {text}, but the heading of the values says "
+                f"{headed[0]}; correct the heading, or give a --layout"
             )

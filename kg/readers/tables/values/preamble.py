@@ -1,15 +1,22 @@
-"""What the lines above a header state of the whole table, as `Time zone,UTC` does."""
+"""Warnings about lines above a header, such as `Time zone,UTC`, that disagree with a reading.
+
+Such a line may tell of something else, as a site's own zone does, so it never decides.
+"""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import tzinfo
 from itertools import zip_longest
 from typing import NamedTuple
 
+import numpy as np
+
 from kg.readers.records import Place
-from kg.readers.tables.grids.grid import Grid
-from kg.readers.tables.headings import as_unit, zone_of
-from kg.readers.tables.spelling import is_empty, zone_in
+from kg.readers.tables.grids.grid import Grid, Ints
+from kg.readers.tables.grids.rows import Warnings
+from kg.readers.tables.headings import as_unit, contradict, zone_of
+from kg.readers.tables.spelling import is_empty, zone_in, zone_text
+from kg.readers.tables.values.zones import Zone
 
 _ZONE = (
     r"time[ _-]?zone(?: offset| name| id)?|tz|utc[ _]offset|zeitzone|tids[sz]one?|tijdzone"
@@ -17,8 +24,7 @@ _ZONE = (
     r"|(?:all )?time(?:stamp)?s(?: are)?(?: given| shown| stated)? in|all times(?: are)?"
 )
 # No word may stand before it: `Price unit` and `per unit` tell of something else.
-_UNIT = r"(?<!\w )(?:units?(?: of measure(?:ment)?)?|uom|einheit|enhe[td]|unidad|unité|eenheid)"
-_CURRENCY = r"currency|währung|valuta"
+_UNIT = r"(?<!\w[ _-])(?:units?(?: of measure(?:ment)?)?|uom|einheit|enhe[td]|unidad|unité|eenheid)"
 _ENDS = (
     r"(?i)\b(end of (the |each |an? )?(\S+ )?(interval|period|hour|step)"
     r"|(interval|period|hour)[ _-]ending|(interval|hour)[ _-]end|intervallende)\b"
@@ -30,15 +36,37 @@ class Stated(NamedTuple):
     place: Place
 
 
-def zones_above(grid: Grid) -> list[Stated]:
-    """Also those that `clear_zone` cannot read. `local` says no more than a bare time does."""
-    found = _labelled(grid, _ZONE, clear_zone)
-    return [one for one in found if not re.fullmatch(r"(?i)local( time)?", one.text)]
+def doubts_of_zone(grid: Grid, used: tzinfo, local: Ints) -> Warnings:
+    """`local` are the times that have no offset of their own."""
+    doubts = []
+    for text, place in _labelled(grid, _ZONE, _clear_zone):
+        if zone := _clear_zone(text):
+            agrees = np.array_equal(*(Zone(one, local).before(local) for one in (zone, used)))
+        else:
+            agrees = bool(re.fullmatch(r"(?i)local( time)?", text))
+        if not agrees:
+            cause = f"the line says {text}, and the times were read in {zone_text(used)}"
+            doubts.append((place, cause))
+    return doubts
 
 
-def clear_zone(text: str) -> tzinfo | None:
+def _clear_zone(text: str) -> tzinfo | None:
     """EST and `(UTC+01:00) Berlin` are not clear, as they may or may not mean summer time too."""
     return zone_of(text) if re.fullmatch(r"[A-Za-z]{3,4}", text) else zone_in(text)
+
+
+def doubts_of_units(grid: Grid, used: Collection[str]) -> Warnings:
+    stated = [
+        one
+        for one in _labelled(grid, _UNIT, as_unit)
+        if as_unit(one.text) and len(one.text) > 1  # `Unit,A` names a generating unit
+    ]
+    for text, place in stated if len(stated) == 1 else ():
+        if not any(used):
+            return [(place, f"the line says {text}, and the values have no unit; give --unit")]
+        if all(contradict(text, unit) for unit in used):
+            return [(place, f"the line says {text}, and the values were read in {min(used)}")]
+    return []
 
 
 def ends_above(grid: Grid) -> Stated | None:
@@ -48,19 +76,6 @@ def ends_above(grid: Grid) -> Stated | None:
             if match := re.search(_ENDS, cell):
                 return Stated(match[0], grid.place_of_line(row.line, at))
     return None
-
-
-def unit_above(grid: Grid) -> Stated | None:
-    """The one unit of the table's numbers. Beside a currency, MWh may be only a part of it."""
-    found = [
-        Stated(unit, place)
-        for text, place in _labelled(grid, _UNIT, as_unit)
-        if (unit := as_unit(text)) and unit not in ("A", "K", "V")  # names of generating units
-    ]
-    if len({one.text for one in found}) != 1:  # `Unit,kWh,kW` tells of several columns
-        return None
-    is_part = "/" not in found[0].text and any(_labelled(grid, _CURRENCY, as_unit))
-    return None if is_part else found[0]
 
 
 def _labelled(grid: Grid, label: str, read: Callable[[str], object]) -> Iterator[Stated]:

@@ -27,6 +27,7 @@ from kg.readers.tables.values.moments import each
 from kg.readers.tables.values.names import Quantity
 from kg.readers.tables.values.numbers import Numbers
 from kg.readers.tables.values.platform import Statement, statement_of
+from kg.readers.tables.values.preamble import doubts_of_units
 from kg.readers.tables.values.table import Table
 from kg.readers.tables.values.zones import DAY, NONE, moment
 
@@ -77,6 +78,8 @@ class Reading:
         """By the code of their keys. Those with no number at all are left out."""
         self.statements = self._statements()
         self.doubts = dict(self._doubts(years))
+        if table.layout.is_guess:
+            warnings += doubts_of_units(self.grid, {each.unit for each in self.all_quantities})
 
     def _keys(self) -> tuple[Ints, list[dict[int, str]]]:
         table, layout = self.table, self.table.layout

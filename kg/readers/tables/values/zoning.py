@@ -7,15 +7,14 @@ import numpy as np
 from kg.readers.tables.grids.grid import Grid
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.headings import zone_of
-from kg.readers.tables.spelling import zone_in, zone_text
+from kg.readers.tables.spelling import zone_in
 from kg.readers.tables.values.moments import NO_OFFSET, Moments, each, offsets_per_row
-from kg.readers.tables.values.preamble import clear_zone, zones_above
+from kg.readers.tables.values.preamble import doubts_of_zone
 from kg.readers.tables.values.table import Table
-from kg.readers.tables.values.zones import Zone
 
 
 def zone_for(table: Table, times: list[Moments], warnings: Warnings) -> tzinfo | None:
-    """That of the cells, the layout, the heading, the lines above the header or --tz, in turn.
+    """That of the cells, the layout, the heading or --tz, in turn.
 
     `times` are the starts, the ends or both. They get the offsets that stand apart from them.
     """
@@ -28,37 +27,10 @@ def zone_for(table: Table, times: list[Moments], warnings: Warnings) -> tzinfo |
     if not zone and time.interval:  # one mark may stand for both ends
         start, end = times
         start.offset = np.where(start.offset == NO_OFFSET, end.offset, start.offset)
-    if column is not None:
-        return zone or table.options.zone
-    return _with_preamble(table, zone, times[0], warnings)
-
-
-def _with_preamble(
-    table: Table, own: tzinfo | None, times: Moments, warnings: Warnings
-) -> tzinfo | None:
-    """The zone in use. A line that may place the times otherwise gets a warning."""
-
-    def agree(one: tzinfo, other: tzinfo) -> bool:
-        local = times.local[times.is_local]
-        return np.array_equal(Zone(one, local).before(local), Zone(other, local).before(local))
-
-    given = table.options.zone
-    stated = {one: clear_zone(one.text) for one in zones_above(table.grid)}
-    clear = [zone for zone in stated.values() if zone]
-    above = clear[0] if clear and all(agree(clear[0], zone) for zone in clear[1:]) else None
-    used = own or above or given
-    if not used or not stated or not times.is_local.any():
-        return used
-    outcome = f"the times were read in {zone_text(used)}"
-    for (text, place), zone in stated.items():
-        if zone and not agree(zone, used):
-            warnings.append((place, f"the line says {text}, but {outcome}"))
-        elif not zone and not own:
-            warnings.append((place, f"{text!r} is not clear as a time zone; {outcome}"))
-    if above and given and not own and not agree(above, given):
-        place = next(one.place for one, zone in stated.items() if zone)
-        warnings.append((place, f"{outcome}, as the line says, and not in {zone_text(given)}"))
-    return used
+    zone, is_local = zone or table.options.zone, times[0].is_local
+    if zone and column is None and is_local.any():
+        warnings += doubts_of_zone(grid, zone, times[0].local[is_local])
+    return zone
 
 
 def _take_zones(grid: Grid, column: int, times: list[Moments]) -> None:

@@ -20,6 +20,7 @@ BENCHMARKS = {
     "whole": loading.whole_graph,
     "prices": loading.prices,
     "small": loading.small_documents,
+    "unwind": loading.against_unwind,
     "scaling": loading.scaling,
     "period": loading.long_period,
     "caiso": loading.caiso,

@@ -18,10 +18,8 @@ _DOCUMENTS = 10_000
 _MEMORY = 500
 
 
-def prices(bench: Bench) -> Iterator[Figure]:
-    from entsoe.parsers import parse_prices
-
-    folder = inputs.year_of_prices(bench.folder / "year")
+def _in_both_releases(bench: Bench, folder: Path, repeats: int) -> tuple[list[float], list[float]]:
+    """The seconds of the first load on a new server, and of the best of the next ones."""
     cold, warm = [], []
     for released in (False, True):
         with bench.other_home() as home:
@@ -29,10 +27,18 @@ def prices(bench: Bench) -> Iterator[Figure]:
             run("server", "start")
             cold.append(run("load", folder).seconds)
             again = []
-            for _ in range(3):
+            for _ in range(repeats):
                 run("unload", "--all", "--yes")
                 again.append(run("load", folder).seconds)
             warm.append(min(again))
+    return cold, warm
+
+
+def prices(bench: Bench) -> Iterator[Figure]:
+    from entsoe.parsers import parse_prices
+
+    folder = inputs.year_of_prices(bench.folder / "year")
+    cold, warm = _in_both_releases(bench, folder, 3)
     texts = [path.read_text() for path in folder.iterdir()]
     with warnings.catch_warnings(action="ignore"):
         theirs = timed(lambda: [parse_prices(text) for text in texts])
@@ -47,6 +53,15 @@ def prices(bench: Bench) -> Iterator[Figure]:
 
 
 def small_documents(bench: Bench) -> Iterator[Figure]:
+    folder = inputs.small_documents(bench.folder / "small", _DOCUMENTS)
+    times = _in_both_releases(bench, folder, 1)
+    for server, (ours, before) in zip(("has just started", "is warm"), times, strict=True):
+        work = f"10,000 small documents, on a server that {server}"
+        measured = f"kg {ours:.1f} s; format 1 {before:.1f} s"
+        yield Figure(work, measured, f"{ours / before:.2f}× the time", "1×", ours <= before)
+
+
+def against_unwind(bench: Bench) -> Iterator[Figure]:
     ours = bench.median_load(inputs.small_documents(bench.folder / "small", _DOCUMENTS)).seconds
     whole = Graph(bench)
     by_hand = sorted(whole.unwind_seconds() for _ in range(3))[1]

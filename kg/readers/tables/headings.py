@@ -116,9 +116,8 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
 
 def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
     """The currencies and the measures among the parts of a unit."""
-    return {*CURRENCIES, "$", "GBp"} & set(parts), {
-        part for part in parts if part.lower() in _MEASURES
-    }
+    money = {*CURRENCIES, "$", "GBp"} & set(parts)
+    return money, {part for part in parts if part.lower() in _MEASURES}
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:

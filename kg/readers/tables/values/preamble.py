@@ -41,7 +41,8 @@ def doubts_of_zone(grid: Grid, used: tzinfo, local: Ints) -> Warnings:
     doubts = []
     for text, place in _labelled(grid, _ZONE, _clear_zone):
         if zone := _clear_zone(text):
-            agrees = np.array_equal(*(Zone(one, local).before(local) for one in (zone, used)))
+            ours, theirs = (Zone(one, local).before(local) for one in (used, zone))
+            agrees = np.array_equal(ours, theirs)
         else:
             agrees = bool(re.fullmatch(r"(?i)local( time)?", text))
         if not agrees:

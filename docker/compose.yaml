@@ -17,7 +17,7 @@ services:
       # The image's own default is 512M each, which is little for a large graph.
       NEO4J_server_memory_heap_max__size: "${KG_HEAP:-2g}"
       NEO4J_server_memory_pagecache_size: 1g
-      NEO4J_dbms_cypher_min__replan__interval: 60s
+      NEO4J_dbms_cypher_min__replan__interval: 10m
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
       NEO4J_server_bolt_telemetry_enabled: "false"

@@ -17,7 +17,7 @@ PRIVACY = {
     "dbms.security.allow_csv_import_from_file_urls": "false",
 }
 # Planning takes far longer than most of kg's queries do, and their plans suit a graph of any size.
-PLANNING = {"dbms.cypher.min_replan_interval": "60s"}
+PLANNING = {"dbms.cypher.min_replan_interval": "10m"}
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,14 @@ def delete_edges(tx: Transaction, types: str, edges: Iterable[Sequence[str]]) ->
     tx.each(f"{edge(types)} DELETE r", edges)
 
 
+def deleting(node: str) -> str:
+    """Cypher that deletes a node, and takes it out of the indexes first.
+
+    Neo4j's indexes still find a deleted node by a value that the same transaction gave it.
+    """
+    return f"SET {node} = {{}} DETACH DELETE {node}"
+
+
 def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:
     """Delete nodes, and then the parts that nothing else links to. Returns how many went."""
     doomed, count = list(uids), 0
@@ -154,7 +162,7 @@ def delete_nodes(tx: Transaction, uids: Iterable[str]) -> int:
             """,
             doomed,
         )
-        tx.each("MATCH (n:KgNode {uid: row}) DETACH DELETE n", doomed)
+        tx.each(f"MATCH (n:KgNode {{uid: row}}) {deleting('n')}", doomed)
         orphans = tx.each(
             "MATCH (part:KgNode {uid: row}) WHERE NOT (part)<--() RETURN row",
             list({part["uid"] for part in parts}),

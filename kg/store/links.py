@@ -159,9 +159,9 @@ def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) ->
 
 def _replace_references(tx: Transaction, uids: Iterable[str], waiting: Mapping[str, Link]) -> None:
     tx.each(
-        """
-        MATCH (:KgNode {uid: row})-[:HAS_REFERENCE]->(reference) WHERE reference.slot IS NOT NULL
-        DETACH DELETE reference
+        f"""
+        MATCH (:KgNode {{uid: row}})-[:HAS_REFERENCE]->(reference) WHERE reference.slot IS NOT NULL
+        {graph.deleting("reference")}
         """,
         uids,
     )

@@ -109,9 +109,9 @@ def _keys(tx: Write, versions: Iterable[str]) -> dict[str, dict[str, list[str]]]
 
 def _drop(tx: Write, pairs: list[list[str]]) -> None:
     tx.each(
-        """
-        MATCH (:KgNode {uid: row[0]})-[r:HAS_READ]->(read {uid: row[1]}) DELETE r
-        WITH read WHERE NOT (read)<--() DELETE read
+        f"""
+        MATCH (:KgNode {{uid: row[0]}})-[r:HAS_READ]->(read {{uid: row[1]}}) DELETE r
+        WITH read WHERE NOT (read)<--() {graph.deleting("read")}
         """,
         pairs,
     )

@@ -17,9 +17,9 @@ def unload(tx: Write, files: Sequence[str]) -> int:
     """Remove InstanceSets by uid. Returns the number of nodes removed."""
     held = _held(tx, files, None)
     _capture(tx, held)
-    query = """
-        MATCH (file:KgNode {uid: row}) WITH file, coalesce(file.path, '') AS path
-        DETACH DELETE file RETURN path"""
+    query = f"""
+        MATCH (file:KgNode {{uid: row}}) WITH file, coalesce(file.path, '') AS path
+        {graph.deleting("file")} RETURN path"""
     first_path = min(tx.lists(query, files), default="")
     return _let_go(tx, held, files, first_path) + len(files)
 

@@ -94,6 +94,14 @@ def test_other_options_replace_a_files_reading_and_the_rest_are_remembered(kb, w
     assert names(kb) == ["other", "plant"]
 
 
+def test_a_table_can_move_and_be_read_otherwise_in_one_load(kb, write):
+    kb.load(path := write("a/m.csv", meter(1, 2, first=5, zone="")), tz="UTC")
+    moved = path.rename(path.parent.parent / "m.csv")
+    report = kb.load(moved, tz="Europe/Oslo")
+    assert (report["moved"], report["refused"]) == (1, [])
+    assert held(kb, "m") == {4: 1, 5: 2}
+
+
 def test_a_rerun_supersedes_and_only_the_hours_that_changed_go_stale(kb, write):
     kb.load(write("1.csv", pjm(1, 10, 20, 30)))
     for at in (4, 5, 6):

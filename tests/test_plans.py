@@ -36,9 +36,9 @@ def operators(plan):
 class Fetched(list):
     """The records of a query that has run, which a write may do only once."""
 
-    def __init__(self, records, keys):
+    def __init__(self, records, summary, keys):
         super().__init__(records)
-        self.keys, self.consume = lambda: keys, lambda: None
+        self.keys, self.consume = lambda: keys, lambda: summary
 
 
 def profiles(kb, question):
@@ -48,7 +48,7 @@ def profiles(kb, question):
     def profiling(tx, query, parameters):
         records, summary, keys = real(tx, f"PROFILE {query}", parameters).to_eager_result()
         found.extend(step | {"query": query} for step in operators(summary.profile))
-        return Fetched(records, keys)
+        return Fetched(records, summary, keys)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Transaction, "_result", profiling)

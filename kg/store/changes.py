@@ -13,6 +13,7 @@ from kg.series.times import iso
 from kg.store import graph
 from kg.store.connection import Transaction
 from kg.store.replay import Change, State
+from kg.store.write import Write
 
 _RULE = "change-of-master-data"
 
@@ -53,7 +54,7 @@ def members(tx: Transaction, uids: Iterable[str]) -> list[str]:
     return list(tx.lists(query, uids, rule=_RULE))
 
 
-def write(tx: Transaction, states: Mapping[str, State], at: datetime | None) -> None:
+def write(tx: Write, states: Mapping[str, State], at: datetime | None) -> None:
     """Show each replaced value as CIM does. Where statements were only added at `at`, add those."""
     nodes: dict[str, Node] = {}
     edges: list[Edge] = []

@@ -1,7 +1,6 @@
 """Managed transactions, with plain values in their results."""
 
 import logging
-from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -36,18 +35,9 @@ class Transaction:
         self.notices: list[tuple[int, str]] = []
         self.in_use = True
         """False in a database that kg has never written to, which lacks its indexes."""
-        self.created = Counter[str]()
-        """The relationships that were created in bulk, by type."""
-        self._results: list[neo4j.Result] = []
 
     def _result(self, query: str, parameters: Row) -> neo4j.Result:
-        self._results.append(self._tx.run(query, parameters))
-        return self._results[-1]
-
-    def links_changed(self) -> int:
-        """How many relationships were created or deleted in any way."""
-        counters = (result.consume().counters for result in self._results)
-        return sum(each.relationships_created + each.relationships_deleted for each in counters)
+        return self._tx.run(query, parameters)
 
     def stream(
         self, query: str, parameters: Row | None = None, /, **more: Any

@@ -1,6 +1,7 @@
 """The stored format: its version, its constraints and indexes, and the lock that writers share."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -73,7 +74,6 @@ _COUNTED = (
     "|ON_TIMELINE|IN_DOCUMENT|SUPERSEDES|PLANNED_AS|SAME_AS"
 )
 _COUNT = f"MATCH (:KgNode)-[r:{_COUNTED}]->() WITH count(r) AS links"
-_MANY_LINKS = 1000
 _STATE = f"""{_COUNT}
 OPTIONAL MATCH (store:KgNode) WHERE store.uid IN $uids
 RETURN store.formatVersion AS version, coalesce(store.steps, []) AS steps, store.cursor AS cursor,
@@ -123,15 +123,14 @@ def lock(tx: Transaction, database: Database) -> State:
     return found if locked or found.version != FORMAT_VERSION else lock(tx, database)
 
 
-def note_counts(tx: Transaction) -> None:
-    """To count, Neo4j goes through all that a transaction has changed, once for each type."""
-    if tx.created.total() > _MANY_LINKS and tx.created.total() == tx.links_changed():
-        more = sum(tx.created[type] for type in _COUNTED.split("|"))
-        query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = store.linkCount + $more"
-        tx.run(query, uid=STORE_UID, more=more)
-    else:
+def note_counts(tx: Transaction, added: Counter[str] | None = None) -> None:
+    """`added` spares a count, for which Neo4j goes through all the changes once for each type."""
+    if added is None:
         query = f"{_COUNT} MATCH (store:KgNode {{uid: $uid}}) SET store.linkCount = links"
         tx.run(query, uid=STORE_UID)
+    else:
+        query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = store.linkCount + $more"
+        tx.run(query, uid=STORE_UID, more=sum(added[type] for type in _COUNTED.split("|")))
 
 
 def note_steps(tx: Transaction, steps: list[str], cursor: str | None = None) -> None:

@@ -15,6 +15,7 @@ from kg.model.schema import labels_of
 from kg.readers.records import Edge, Node, Properties
 from kg.series.curves import count_of
 from kg.store.connection import Transaction, quoted
+from kg.store.write import Write
 
 T = TypeVar("T")
 K = TypeVar("K")
@@ -107,7 +108,7 @@ def change_nodes(tx: Transaction, changes: Mapping[str, Properties]) -> None:
     )
 
 
-def create_edges(tx: Transaction, edges: Sequence[Edge], ids: Mapping[str, str]) -> None:
+def create_edges(tx: Write, edges: Sequence[Edge], ids: Mapping[str, str]) -> None:
     tx.created.update(map(_TYPE, edges))
     for type, group in _grouped(tx, edges, _TYPE).items():
         tx.each(
@@ -120,7 +121,7 @@ def create_edges(tx: Transaction, edges: Sequence[Edge], ids: Mapping[str, str])
         )
 
 
-def create_edges_by_uid(tx: Transaction, edges: list[Edge]) -> None:
+def create_edges_by_uid(tx: Write, edges: list[Edge]) -> None:
     create_edges(tx, edges, find_ids(tx, {uid for edge in edges for uid in (edge.start, edge.end)}))
 
 

@@ -19,6 +19,7 @@ from kg.store.connection import Transaction
 from kg.store.objects import Object
 from kg.store.replay import RESTATING
 from kg.store.targets import Wish
+from kg.store.write import Write
 
 KEPT = "kept"
 """Stands behind an edge that was there before anything declared it."""
@@ -62,7 +63,7 @@ def wishes(uid: str, stored: master.Stored) -> dict[str, Wish]:
 
 
 def update(
-    tx: Transaction,
+    tx: Write,
     objects: Mapping[str, master.Stored],
     strict: Mapping[str, Place] | None = None,
     afresh: Collection[str] = (),
@@ -136,7 +137,7 @@ def _withdraw_others(
     return met, cut
 
 
-def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) -> None:
+def _add_edges(tx: Write, edges: Mapping[tuple[Ends, Link], list[str]]) -> None:
     rows = []
     for (ends, link), ids in edges.items():
         times = [text and datetime.fromisoformat(text) for text in (link.since, link.until)]
@@ -157,7 +158,7 @@ def _add_edges(tx: Transaction, edges: Mapping[tuple[Ends, Link], list[str]]) ->
     graph.create_edges_by_uid(tx, [Edge(*each["row"]) for each in missing])
 
 
-def _replace_references(tx: Transaction, uids: Iterable[str], waiting: Mapping[str, Link]) -> None:
+def _replace_references(tx: Write, uids: Iterable[str], waiting: Mapping[str, Link]) -> None:
     tx.each(
         f"""
         MATCH (:KgNode {{uid: row}})-[:HAS_REFERENCE]->(reference) WHERE reference.slot IS NOT NULL

@@ -14,6 +14,7 @@ from kg.store import graph, reads
 from kg.store.connection import Transaction, in_micros
 from kg.store.contents import INPUT_TYPES
 from kg.store.reads import Of, Read
+from kg.store.write import Write
 
 _TYPES = f"{INPUT_TYPES}|READ"
 _CONTEXT = "FOR_PRODUCT|IN_DOCUMENT|REFERS_TO|RUN_OF"
@@ -39,7 +40,7 @@ def around(tx: Transaction, objects: Iterable[str], versions: Iterable[str]) -> 
     return {uid for uid in (*readers, *versions) if uid}
 
 
-def update(tx: Transaction, holders: Iterable[str]) -> None:
+def update(tx: Write, holders: Iterable[str]) -> None:
     """Bring the edges of these jobs' series, versions and objects in line with their reads."""
     rows = tx.each(
         f"""

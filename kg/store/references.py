@@ -6,7 +6,8 @@ from datetime import datetime
 from kg.readers.records import Edge, present
 from kg.series.times import BEGINNING, to_instant
 from kg.store import graph
-from kg.store.connection import Row, Transaction
+from kg.store.connection import Row
+from kg.store.write import Write
 
 _POINTERS = """
 CALL (row) {
@@ -41,7 +42,7 @@ RETURN referrer.uid AS referrer, home.uid AS home, home.knownAt AS at,
 """
 
 
-def resolve(tx: Transaction, references: Iterable[str], target_keys: Iterable[str]) -> None:
+def resolve(tx: Write, references: Iterable[str], target_keys: Iterable[str]) -> None:
     """Point these references, and all that look for these keys, at their targets."""
     uids = {*references, *(row["uid"] for row in tx.each(_POINTERS, list(target_keys)))}
     changed, edges = [], []

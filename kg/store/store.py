@@ -95,10 +95,11 @@ class Store:
         """Run `work`, perhaps more than once, in one transaction that holds the lock."""
 
         def in_turn(tx: Transaction) -> T:
-            result = self._followed_up(tx, self._turn(tx), work)
+            write = Write(tx, self._turn(tx).now)
+            result = _followed_up(write, work)
             if dry_run:
                 raise _Undone(result)
-            format.note_counts(tx)
+            format.note_counts(tx, write.links_added())
             return result
 
         while True:
@@ -122,7 +123,7 @@ class Store:
                     state = behind.state
                 else:
                     yield lambda work: self.database.write(
-                        lambda tx: self._followed_up(tx, state, work)  # noqa: B023
+                        lambda tx: _followed_up(Write(tx, state.now), work)  # noqa: B023
                     )
                     format.note_counts(holder)
                     return
@@ -167,28 +168,20 @@ class Store:
             raise _Behind(state)
         return state
 
-    def _followed_up(self, tx: Transaction, state: State, work: Callable[[Write], T]) -> T:
-        write = Write(tx, state.now)
-        result = work(write)
-        follow_up.finish(write)
-        return result
-
     def _next_part(self, tx: Transaction) -> float:
         """Do one transaction's worth. Returns about how many steps are left."""
         state = format.lock(tx, self.database)
-        steps, cursor = state.steps, state.cursor
+        write, steps, cursor = Write(tx, state.now), state.steps, state.cursor
         if steps == [_EMPTYING]:
-            removed = unload.remove_some_of_all(Write(tx, state.now))
+            removed = unload.remove_some_of_all(write)
             self.removed += removed or 0
             steps = [] if removed is None else steps
         elif state.unfinished:
             files = state.unfinished
-            self.removed += self._followed_up(tx, state, lambda w: unload.unload_part(w, files))
+            self.removed += _followed_up(write, lambda w: unload.unload_part(w, files))
         elif steps:
             name = steps[0]
-            cursor = self._followed_up(
-                tx, state, lambda w: migration.run_part(w, name, state.cursor)
-            )
+            cursor = _followed_up(write, lambda w: migration.run_part(w, name, state.cursor))
             steps = steps if cursor else steps[1:]
         elif state.bypassed or self.bypassed:
             steps, self.bypassed = migration.AFTER_DIRECT_WRITES, False
@@ -199,3 +192,9 @@ class Store:
         # Uids are spread evenly, so the cursor tells how far a step has come.
         done = int(cursor[:2], 16) / 256 if cursor and re.match("[0-9a-f]{2}", cursor) else 0
         return len(steps) - done + 0.01
+
+
+def _followed_up(tx: Write, work: Callable[[Write], T]) -> T:
+    result = work(tx)
+    follow_up.finish(tx)
+    return result

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from kg.readers.records import Edge
 from kg.store import graph
-from kg.store.connection import Transaction
+from kg.store.write import Write
 
 
-def relink(tx: Transaction, successors: Mapping[str, str | None], rule: str) -> None:
+def relink(tx: Write, successors: Mapping[str, str | None], rule: str) -> None:
     """Give each node the one successor that the rule finds for it, or none."""
     missing = tx.lists(
         """

@@ -17,6 +17,7 @@ from kg.series import lines
 from kg.store import graph
 from kg.store.connection import Transaction
 from kg.store.statements import encode
+from kg.store.write import Write
 
 TYPES = "|".join(SUPPORT_TYPES)
 HOLDS = "(support.since IS NOT NULL OR support.stated IS NULL)"
@@ -78,7 +79,7 @@ def add_statements(
     )
 
 
-def choose_homes(tx: Transaction, uids: Iterable[str], since: str = "") -> None:
+def choose_homes(tx: Write, uids: Iterable[str], since: str = "") -> None:
     """Give IN_SET to the first file to declare each object, else to the first by path.
 
     `since` says that no file before that path can be a new home. Then an object that thousands of

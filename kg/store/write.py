@@ -1,18 +1,23 @@
 """A transaction that holds the writers' lock, and what it still has to follow up."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 
+import neo4j
+
 from kg.series.spans import ALL_TIME, Span
-from kg.store.connection import Transaction
+from kg.store.connection import Row, Transaction
 
 TICK = timedelta(microseconds=1)
 
 
 class Write(Transaction):
     def __init__(self, tx: Transaction, now: datetime) -> None:
-        vars(self).update(vars(tx))  # the same transaction, with the same records of what it did
-        self.now = now
+        super().__init__(tx._tx, tx.server)
+        self.notices, self.in_use, self.now = tx.notices, tx.in_use, now
+        self.created = Counter[str]()
+        """The relationships that were created in bulk, by type."""
+        self._results: list[neo4j.Result] = []
         self.disturbed: dict[str, list[Span]] = defaultdict(list)
         """Where reading again may give something else, by Timeline, object or document key."""
         self.unchecked: set[str] = set()
@@ -23,6 +28,16 @@ class Write(Transaction):
         """The series and versions that are new."""
         self.timeline_names: set[str] = set()
         """The names that Timelines have taken or left, which they may share with others."""
+
+    def _result(self, query: str, parameters: Row) -> neo4j.Result:
+        self._results.append(super()._result(query, parameters))
+        return self._results[-1]
+
+    def links_added(self) -> Counter[str] | None:
+        """The new relationships by type, or None if it has made or cut any but those in bulk."""
+        counters = (result.consume().counters for result in self._results)
+        changed = sum(each.relationships_created + each.relationships_deleted for each in counters)
+        return self.created if changed == self.created.total() else None
 
     def tick(self) -> datetime:
         """A time for the next statement, with room before it for what has to be captured."""

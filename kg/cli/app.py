@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from enum import StrEnum
 from functools import wraps
+from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
@@ -65,6 +66,7 @@ def command(
             terminal.show_notices()
             try:
                 try:
+                    _import_driver()
                     function(*args, **kwargs)
                 finally:
                     _finish()
@@ -104,20 +106,21 @@ def _fail(message: str, code: int) -> None:
     raise typer.Exit(code)
 
 
-def open_base() -> "KnowledgeBase":
-    """Open the knowledge base without importing pandas, which takes longer than most commands do.
-
-    The driver and neomodel import pandas and pyarrow if they can. So a command calls this before
-    it imports a module that needs the driver, such as `views`.
-    """
+def _import_driver() -> None:
+    """The driver and neomodel import pandas if they can, which takes longer than most commands."""
     unused = [name for name in ("pandas", "pyarrow") if name not in sys.modules]
     sys.modules.update(dict.fromkeys(unused))  # type: ignore[arg-type]
     try:
-        from kg.knowledge_base import KnowledgeBase
-        from kg.store import progress
+        import_module("neomodel")
     finally:
         for name in unused:
             del sys.modules[name]
+
+
+def open_base() -> "KnowledgeBase":
+    from kg.knowledge_base import KnowledgeBase
+    from kg.store import progress
+
     progress.bar = terminal.progress_bar
     return KnowledgeBase()
 

@@ -32,22 +32,22 @@ def find(
     format: FormatOption = Format.table,
 ) -> None:
     """Search for objects by words, class and slot values."""
+    from kg.cli import output, views
+
     terminal.hold_notices()
     conditions = named(where, "SLOT=VALUE")
     with open_base() as base:
         rows = base.find(" ".join(text or ()) or None, class_=class_, where=conditions, limit=limit)
-    from kg.cli import output, views
-
     output.emit(rows, format, views.found, "Nothing found.")
 
 
 @command("kg show da-0314-run2")
 def show(ref: Ref, format: FormatOption = Format.table) -> None:
     """Show one object, with its links."""
-    with open_base() as base:
-        shown = base.show(ref)
     from kg.cli import output, views
 
+    with open_base() as base:
+        shown = base.show(ref)
     if format is Format.json:
         output.print_json(shown)
     elif format is Format.csv:
@@ -82,20 +82,20 @@ def stats(format: FormatOption = Format.table) -> None:
 @command("kg history METER-0314")
 def history(ref: Ref, format: FormatOption = Format.table) -> None:
     """List the versions of a Timeline, document or other object."""
-    with open_base() as base:
-        rows = base.history(ref)
     from kg.cli import output, views
 
+    with open_base() as base:
+        rows = base.history(ref)
     output.emit(rows, format, views.history_entry)
 
 
 @command("kg diff meter-readings-1.xml meter-readings-2.xml")
 def diff(old: Ref, new: Ref, format: FormatOption = Format.table) -> None:
     """Show which attributes and intervals differ, and by how much."""
-    with open_base() as base:
-        rows = base.diff(old, new)
     from kg.cli import output, views
 
+    with open_base() as base:
+        rows = base.diff(old, new)
     if rows and format is Format.table:
         views.print_diff(rows)
     else:
@@ -114,11 +114,11 @@ def stale(
     format: FormatOption = Format.table,
 ) -> None:
     """List results whose inputs have changed, in an order to work them out again."""
-    with open_base() as base:
-        rows = base.stale(as_of=as_of)
     from kg.cli import output
     from kg.cli.stale import print_stale
 
+    with open_base() as base:
+        rows = base.stale(as_of=as_of)
     if rows and format is Format.table:
         print_stale(rows, each=all)
     else:
@@ -130,10 +130,10 @@ def stale(
 @command("kg validate --format csv")
 def validate(format: FormatOption = Format.table) -> None:
     """Check the whole graph against the model. Exits with 1 on errors."""
-    with open_base() as base:
-        findings = base.validate()
     from kg.cli import output, views
 
+    with open_base() as base:
+        findings = base.validate()
     if format is Format.table:
         views.print_findings(findings)
     else:

@@ -22,12 +22,12 @@ def timelines(
 
     A Timeline is one quantity over time, such as a zone's prices, from all files and jobs.
     """
+    from kg.cli import output, views
+
     terminal.hold_notices()
     limit = (50 if format is Format.table else 0) if limit is None else limit
     with open_base() as base:
         rows = base.timelines(" ".join(text or ()) or None, limit=limit)
-    from kg.cli import output, views
-
     output.emit(rows, format, views.timeline, f"No Timelines{' have those words' * bool(text)}.")
 
 
@@ -68,6 +68,10 @@ def values(
 
     Of a Timeline, those in force. Of a series, a run, a document or a file, its own.
     """
+    from kg.cli import output
+    from kg.cli import values as shown
+    from kg.series.times import zone_named
+
     if plot and format is not Format.table:
         raise UsageError("--plot draws in the terminal, so it takes no --format")
     if plot and wide:
@@ -76,10 +80,6 @@ def values(
     shape: dict[str, Any] = {"stated": stated, "versions": versions, "lead": lead, "wide": wide}
     first, *more = refs
     with open_base() as base:
-        from kg.cli import output
-        from kg.cli import values as shown
-        from kg.series.times import zone_named
-
         try:
             rows = base.values(first, *more, compact=compact, **shape, **window)
         except TooManyStepsError:

@@ -99,6 +99,21 @@ def test_a_faulty_layout_is_refused_with_its_line(old, new, message):
         parts("layout.yaml", EXAMPLE.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    ("column", "heading", "warns"),
+    [
+        ("Load (MW)", "load [MW]", False),
+        ("Load (MW)", "Load (mW)", True),
+        ("Load *", "Load (kW)", True),
+        ("Load (kW)", "Load (kW)", False),  # the layout corrects this very heading
+    ],
+)
+def test_a_layout_that_overrules_the_unit_of_a_heading_warns(column, heading, warns):
+    layout = f"name: load\ntime: {{start: time, step: PT1H}}\nvalues: {{'{column}': MW}}"
+    read = Read("x.csv", f"time,{heading}\n2026-07-14T12:00Z,1\n", layout=layout)
+    assert (read.stated[0].unit, [place for place, _ in read.warnings]) == ("MW", [1] * warns)
+
+
 def test_the_text_of_a_layout_and_of_a_table_stays_text():
     layout = EXAMPLE + "timeline: !!python/name:os.system '{node} %s ${x.__class__?}'"
     read = Read("x.csv", PRICES.replace("HUB", "{lmp}'})//"), layout=layout)

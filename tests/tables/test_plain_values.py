@@ -450,6 +450,8 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
         ("Price (EUR/MWh),unit", "€/MWh", "$/MWh"),
         ("Price ($/MWh),currency", "USD", "EUR"),
         ("Price [ct/kWh],unit", "EUR", "EUR/MWh"),
+        ("Price [ct/kWh],unit", "cent/kWh", "EUR/kWh"),
+        ("Price [EUR/kWh],unit", "EUR", "ct"),
         ("price_eur,unit", "EUR/MWh", "NOK/MWh"),
         ("Load (MW),Gen (MW),unit", "1.5,MW", "1.5,kW"),
     ],

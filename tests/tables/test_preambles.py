@@ -130,3 +130,8 @@ def test_a_line_that_speaks_of_ends_is_not_passed_over(preamble):
     assert (line, "give --time-is end" in cause) == (1, True)
     ends = Read("m.csv", content, tz="UTC", time_is="end")
     assert (first_hour(ends), ends.warnings) == (11, [])
+
+
+@pytest.mark.parametrize("titles", ["", "Export\n", "Export\nMeter 7\n", "Export,\nMeter 7,\n"])
+def test_titles_above_a_table_with_no_header_are_not_taken_for_one(titles):
+    assert Read("m.csv", titles + ROWS, tz="UTC").values == [1, 2]

@@ -143,7 +143,7 @@ def _header_before(rows: list[Row], first: int) -> Header | None:
     while len(above) > 1 and _lacks_its_time(above[-1], above[-2], column):
         first -= 1  # a row of values whose time is bad, which the reader will refuse
         above.pop()
-    if not above or not any(above[-1][1:] or above[-2:-1]):
+    if not any(cell for row in above[-2:] for cell in row[1:]):  # at most titles
         if not is_dated(cells[column]) or not _has_number(rows[first]):
             return None
         width = max(len(row.cells) for row in rows[first:])

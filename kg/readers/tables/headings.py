@@ -53,6 +53,7 @@ _PART_OF_UNIT = re.compile(
     r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
     r"|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
 )
+# These stand for millions only before a currency: `load_m_mw` is in MW.
 _MUCH_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn)[ _.]*$")
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
@@ -102,9 +103,11 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
     A text that stands apart may name any part of the unit, as MWh does of EUR/MWh.
     One beside a number has to be how the unit starts.
     """
-    own, others = ((as_unit(one) or "").split("/") for one in (text, unit))
+    own, others = ((as_unit(one) or "").replace("cent", "ct").split("/") for one in (text, unit))
     if not own[0] or not others[0]:
         return False
+    if others[0] == "ct" and len(own) == 1 and own[0] in (*CURRENCIES, "$") and not beside_number:
+        return False  # it says whose cents they are
     if "$" in (own[0], others[0]):  # which may also stand for a currency that kg does not know
         for parts in (own, others):
             if parts[0] in DOLLARS or parts[0].lower() not in _UNITS:
@@ -116,7 +119,7 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
 
 def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
     """The currencies and the measures among the parts of a unit."""
-    money = {*CURRENCIES, "$", "GBp"} & set(parts)
+    money = {*CURRENCIES, "$", "GBp", "ct"} & set(parts)
     return money, {part for part in parts if part.lower() in _MEASURES}
 
 

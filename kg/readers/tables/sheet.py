@@ -45,7 +45,7 @@ class Sheet:
     hidden: bool = False
 
     def place(self, line: int, column: int = 0) -> Place:
-        return line if self.name is None else f"{self.name}!{column_name(column)}{line}"
+        return place_in(self.name, line, column)
 
     def stray(self, row: Row, column: int) -> InputError:
         """The refusal of a value that has no heading."""
@@ -118,6 +118,11 @@ def headings_in(cells: list[str]) -> list[str]:
 def letters(heading: str) -> str:
     """A heading without its case, spaces, underscores and hyphens."""
     return re.sub(r"[\s_\-\u200b\ufeff]", "", heading).lower()
+
+
+def place_in(sheet: str | None, line: int, column: int) -> Place:
+    """A cell of a workbook's sheet, or else just the line."""
+    return line if sheet is None else f"{sheet}!{column_name(column)}{line}"
 
 
 def column_name(column: int) -> str:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from kg.errors import InputError
 from kg.readers.records import Place
-from kg.readers.tables.sheet import Row, column_name
+from kg.readers.tables.sheet import Row, place_in
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
@@ -216,11 +216,17 @@ class Grid:
 
     @property
     def header_place(self) -> Place:
-        line = self.above[-1].line if self.above else None
-        return f"{self.name}!A{line or 1}" if self.is_sheet else line
+        if self.above or self.is_sheet:
+            return self.place_of_line(self.above[-1].line if self.above else 1, 0)
+        return None
+
+    @property
+    def preamble(self) -> list[Row]:
+        """All that stands above the values, in order."""
+        return sorted([*self.comments, *self.above])
 
     def place_of_line(self, line: int, column: int) -> Place:
-        return f"{self.name}!{column_name(column)}{line}" if self.is_sheet else line
+        return place_in(self.name if self.is_sheet else None, line, column)
 
     def place(self, row: int, column: int) -> Place:
         line = int(self.lines_of(column)[row])

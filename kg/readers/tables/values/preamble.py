@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from kg.readers.records import Place
-from kg.readers.tables.grids.grid import Grid, Ints
+from kg.readers.tables.grids.grid import Grid
 from kg.readers.tables.grids.rows import Warnings
 from kg.readers.tables.headings import as_unit, contradict, zone_of
 from kg.readers.tables.spelling import is_empty, zone_in, zone_text
+from kg.readers.tables.values.moments import Moments
 from kg.readers.tables.values.zones import Zone
 
 _ZONE = (
@@ -36,11 +37,12 @@ class Stated(NamedTuple):
     place: Place
 
 
-def doubts_of_zone(grid: Grid, used: tzinfo, local: Ints) -> Warnings:
-    """`local` are the times that have no offset of their own."""
+def doubts_of_zone(grid: Grid, used: tzinfo, times: Moments) -> Warnings:
+    """Only the times that have no offset of their own count."""
     doubts = []
     for text, place in _labelled(grid, _ZONE, _clear_zone):
         if zone := _clear_zone(text):
+            local = times.local[times.is_local]
             ours, theirs = (Zone(one, local).before(local) for one in (used, zone))
             agrees = np.array_equal(ours, theirs)
         else:
@@ -62,17 +64,19 @@ def doubts_of_units(grid: Grid, used: Collection[str]) -> Warnings:
         for one in _labelled(grid, _UNIT, as_unit)
         if as_unit(one.text) and len(one.text) > 1  # `Unit,A` names a generating unit
     ]
-    for text, place in stated if len(stated) == 1 else ():
-        if not any(used):
-            return [(place, f"the line says {text}, and the values have no unit; give --unit")]
-        if all(contradict(text, unit) for unit in used):
-            return [(place, f"the line says {text}, and the values were read in {min(used)}")]
+    if len(stated) != 1:
+        return []
+    text, place = stated[0]
+    if not any(used):
+        return [(place, f"the line says {text}, and the values have no unit; give --unit")]
+    if all(contradict(text, unit) for unit in used):
+        return [(place, f"the line says {text}, and the values were read in {min(used)}")]
     return []
 
 
 def ends_above(grid: Grid) -> Stated | None:
     """A text that speaks of the ends of intervals, as `Timestamp,end of interval` does."""
-    for row in sorted([*grid.comments, *grid.above]):
+    for row in grid.preamble:
         for at, cell in enumerate(row.cells):
             if match := re.search(_ENDS, cell):
                 return Stated(match[0], grid.place_of_line(row.line, at))
@@ -82,7 +86,7 @@ def ends_above(grid: Grid) -> Stated | None:
 def _labelled(grid: Grid, label: str, read: Callable[[str], object]) -> Iterator[Stated]:
     """The texts that a label has: after it in its cell, in the next cells, or below it."""
     pattern = re.compile(rf"(?i)(?<![a-z])(?:{label})(?!\w)(?: is )?[\s:=,;]*([^,;]*)")
-    rows = sorted([*grid.comments, *grid.above])
+    rows = grid.preamble
     is_heading = any(map(pattern.search, grid.headings))
     for row, below in zip_longest(rows, rows[1:]):
         for at, cell in enumerate(row.cells):

@@ -16,6 +16,7 @@ from kg.readers.options import Unclear
 from kg.readers.records import Understood
 from kg.readers.tables.grids.grid import Coded, Floats, Ints, combined, in_blocks
 from kg.readers.tables.grids.rows import Warnings
+from kg.readers.tables.headings import contradict, label_and_unit
 from kg.readers.tables.layouts.patterns import columns_like, fields_in
 from kg.readers.tables.notation import number_readings
 from kg.readers.tables.sheet import as_id, checked
@@ -80,6 +81,8 @@ class Reading:
         self.doubts = dict(self._doubts(years))
         if table.layout.is_guess:
             warnings += doubts_of_units(self.grid, {each.unit for each in self.all_quantities})
+        else:
+            warnings += self._overruled_units()
 
     def _keys(self) -> tuple[Ints, list[dict[int, str]]]:
         table, layout = self.table, self.table.layout
@@ -188,6 +191,16 @@ class Reading:
                     f"if they are corrections, load it again with --name {shlex.quote(plain)}"
                 )
                 yield Timeline.uid_for(other), message
+
+    def _overruled_units(self) -> Warnings:
+        """A layout's unit counts, but its name for a column may fit a heading with another."""
+        found = {
+            f"the heading {q.heading!r} says {headed}, and the layout has it read in {q.unit}": None
+            for q in self.all_quantities
+            if q.column.stated.column.removesuffix("?") != q.heading
+            and contradict(headed := label_and_unit(q.heading)[1], q.unit)
+        }
+        return [(self.grid.header_place, message) for message in found]
 
     def _statements(self) -> dict[str, Statement]:
         """By name, the quantities that go on the Timelines of the Platform's XML.

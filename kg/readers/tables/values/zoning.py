@@ -27,9 +27,9 @@ def zone_for(table: Table, times: list[Moments], warnings: Warnings) -> tzinfo |
     if not zone and time.interval:  # one mark may stand for both ends
         start, end = times
         start.offset = np.where(start.offset == NO_OFFSET, end.offset, start.offset)
-    zone, is_local = zone or table.options.zone, times[0].is_local
-    if zone and column is None and is_local.any():
-        warnings += doubts_of_zone(grid, zone, times[0].local[is_local])
+    zone = zone or table.options.zone
+    if zone and column is None and times[0].is_local.any():
+        warnings += doubts_of_zone(grid, zone, times[0])
     return zone
 
 

@@ -11,11 +11,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 from benchmarks import inputs
 from kg import KnowledgeBase
 from kg.server import LocalServer
+
+T = TypeVar("T")
 
 # The high-water mark starts afresh at exec, which ru_maxrss does not.
 _KG = """
@@ -109,6 +111,14 @@ class Bench:
             yield home
         finally:
             LocalServer(home).stop()
+
+    def in_both_releases(self, measure: Callable[..., T]) -> list[T]:
+        """Measure this release and then the earlier one, each with a `home` that has no server."""
+        results = []
+        for released in (False, True):
+            with self.other_home() as home:
+                results.append(measure(home=home, released=released))
+        return results
 
     def load(self, path: Path) -> Load:
         """The whole `kg load` process, into an empty database."""

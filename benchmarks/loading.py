@@ -18,27 +18,26 @@ _DOCUMENTS = 10_000
 _MEMORY = 500
 
 
-def _in_both_releases(bench: Bench, folder: Path, repeats: int) -> tuple[list[float], list[float]]:
-    """The seconds of the first load on a new server, and of the best of the next ones."""
-    cold, warm = [], []
-    for released in (False, True):
-        with bench.other_home() as home:
-            run = partial(bench.command, home=home, released=released)
-            run("server", "start")
-            cold.append(run("load", folder).seconds)
-            again = []
-            for _ in range(repeats):
-                run("unload", "--all", "--yes")
-                again.append(run("load", folder).seconds)
-            warm.append(min(again))
-    return cold, warm
+def _cold_and_warm(bench: Bench, folder: Path, repeats: int) -> list[tuple[float, ...]]:
+    """In both releases, the first load on a new server, and the best of the next ones."""
+
+    def measure(home: Path, released: bool) -> tuple[float, float]:
+        run = partial(bench.command, home=home, released=released)
+        run("server", "start")
+        cold, again = run("load", folder).seconds, []
+        for _ in range(repeats):
+            run("unload", "--all", "--yes")
+            again.append(run("load", folder).seconds)
+        return cold, min(again)
+
+    return list(zip(*bench.in_both_releases(measure), strict=True))
 
 
 def prices(bench: Bench) -> Iterator[Figure]:
     from entsoe.parsers import parse_prices
 
     folder = inputs.year_of_prices(bench.folder / "year")
-    cold, warm = _in_both_releases(bench, folder, 3)
+    cold, warm = _cold_and_warm(bench, folder, 3)
     texts = [path.read_text() for path in folder.iterdir()]
     with warnings.catch_warnings(action="ignore"):
         theirs = timed(lambda: [parse_prices(text) for text in texts])
@@ -54,7 +53,7 @@ def prices(bench: Bench) -> Iterator[Figure]:
 
 def small_documents(bench: Bench) -> Iterator[Figure]:
     folder = inputs.small_documents(bench.folder / "small", _DOCUMENTS)
-    times = _in_both_releases(bench, folder, 1)
+    times = _cold_and_warm(bench, folder, 1)
     for server, (ours, before) in zip(("has just started", "is warm"), times, strict=True):
         work = f"10,000 small documents, on a server that {server}"
         measured = f"kg {ours:.1f} s; format 1 {before:.1f} s"

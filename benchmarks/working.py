@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import neo4j
 import numpy as np
@@ -46,30 +47,24 @@ def _compared(work: str, ours: float, theirs: float, baseline: str, target: floa
     return Figure(work, measured, result, f"{target}×", ours <= target * theirs)
 
 
-def _in_both_releases(bench: Bench, code: str) -> list[float]:
-    """The seconds that code prints, each time on a new server."""
-    folder, seconds = inputs.daily_prices(bench.folder / "days", 365), []
-    for released in (False, True):
-        with bench.other_home() as home:
-            seconds.append(float(bench.python(code, folder, home=home, released=released)))
-    return seconds
+def _seconds_of(bench: Bench, code: str) -> list[float]:
+    """What the code prints in both releases, given a year of daily prices."""
+    folder = inputs.daily_prices(bench.folder / "days", 365)
+    return list(map(float, bench.in_both_releases(partial(bench.python, code, folder))))
 
 
 def demo(bench: Bench) -> Iterator[Figure]:
-    seconds = []
-    for released in (False, True):
-        with bench.other_home() as home:
-            seconds.append(bench.command("demo", home=home, released=released).seconds)
+    seconds = (run.seconds for run in bench.in_both_releases(partial(bench.command, "demo")))
     yield _compared("`kg demo`, with no server running", *seconds, "format 1", 0.6)
 
 
 def jobs(bench: Bench) -> Iterator[Figure]:
-    seconds = _in_both_releases(bench, _YEAR)
+    seconds = _seconds_of(bench, _YEAR)
     yield _compared("365 daily jobs", *seconds, "format 1, by `values` and `add`,", 1)
 
 
 def to_pandas(bench: Bench) -> Iterator[Figure]:
-    seconds = _in_both_releases(bench, _TO_PANDAS)
+    seconds = _seconds_of(bench, _TO_PANDAS)
     yield _compared("`values(...).to_pandas()` of a year", *seconds, "format 1", 0.2)
 
 

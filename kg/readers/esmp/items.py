@@ -123,7 +123,7 @@ def read_item(element: Element, place: str, warnings: Warnings) -> Item:
     plain = []
     seen: dict[str, int] = {}
     for child in element.children:
-        if (child.children or child.points) and is_item(child):
+        if is_item(child):
             seen[child.name] = seen.get(child.name, 0) + 1
             inner = f"{place}/{child.name}[{seen[child.name]}]"
             if _is_period(child):

@@ -11,7 +11,7 @@ from kg.model.properties import MAX_INDEXED_LENGTH, Code
 from kg.model.schema import Class, cached
 from kg.readers import graph
 from kg.readers.esmp.tree import Facts, as_list
-from kg.readers.records import Edge, Node, Records
+from kg.readers.records import Node, Records
 
 _MASTER_DATA: tuple[Class, ...] = (
     model.Domain,
@@ -59,19 +59,18 @@ class _Link(NamedTuple):
     role: str | None
     plays: str | None
     """The market role of a party."""
-    is_repeat: bool = False
 
 
 def link_qualifiers(records: Records, cls: Class, uid: str, facts: Facts) -> Facts:
     """Link a node to all that its facts name, and return the facts that no link holds."""
     names = _qualifying(tuple(facts))
-    links, held = _all_links(cls, names, tuple(map(_frozen, map(facts.__getitem__, names))))
-    for node, type, role, plays, is_repeat in links:
-        records.add(node)
-        if plays:
-            graph.add_role(records, node, plays)
-        if not is_repeat:
-            records.edges.append(Edge(uid, type, node.uid, {"role": role} if role else {}))
+    links, edges, held = _all_links(cls, names, tuple(map(_frozen, map(facts.__getitem__, names))))
+    for link in links:
+        records.add(link.node)
+        if link.plays:
+            graph.add_role(records, link.node, link.plays)
+    for type, end, role in edges:
+        records.link(uid, type, end, role=role)
     return {name: fact for name, fact in facts.items() if name not in held}
 
 
@@ -89,20 +88,18 @@ def _qualifying(names: tuple[str, ...]) -> tuple[str, ...]:
 @cached
 def _all_links(
     cls: Class, names: tuple[str, ...], facts: tuple[str | tuple[str, ...], ...]
-) -> tuple[list[_Link], set[str]]:
+) -> tuple[list[_Link], list[tuple[str, str, str | None]], set[str]]:
+    """The links, the distinct edges among them, and the names of the facts that they hold."""
     groups = defaultdict(list)
     for name, fact in zip(names, facts, strict=True):
         prefix, _, attribute = name.partition(".")
         groups[prefix].append((attribute, fact))
-    links, held, linked = [], set(), set()
+    links, held = [], set()
     for prefix, group in groups.items():
         own_links, own_names = _links(cls, prefix, tuple(group))
         held.update(own_names)
-        for link in own_links:
-            key = link.type, link.role, link.node.uid
-            links.append(link._replace(is_repeat=True) if key in linked else link)
-            linked.add(key)
-    return links, held
+        links += own_links
+    return links, list(dict.fromkeys((x.type, x.node.uid, x.role) for x in links)), held
 
 
 @cached

@@ -22,7 +22,6 @@ _local_name = lru_cache(maxsize=4096)(xml.local_name)
 _by_name, _text, _line = map(attrgetter, ("name", "text", "sourceline"))
 _HAS_DETAIL = etree.XPath("boolean(*/*/* | */@* | */*/@*)")
 _FEW = 8
-_NOT_PLAIN = ("Point", "value")
 
 
 class Element:
@@ -77,14 +76,13 @@ class Element:
         return blake2b(self._canonical().encode(), digest_size=16).digest()
 
     def _canonical(self) -> str:
-        parts = [
-            each._canonical() if each.children or each.points else f"\1{each.name}\2{each.text}\3"
-            for each in sorted(self.children, key=_by_name)
-        ]
+        inner = ""
+        if self.children:
+            inner = "".join([each._canonical() for each in sorted(self.children, key=_by_name)])
         if self.points:
-            parts.append(self.points.fingerprint())
-            parts += (f"{position}{point._canonical()}" for position, point in self.points.nodes)
-        return f"\1{self.name}\2{self.text}{''.join(parts)}\3"
+            inner += self.points.fingerprint()
+            inner += "".join(f"{at}{point._canonical()}" for at, point in self.points.nodes)
+        return f"\1{self.name}\2{self.text}{inner}\3"
 
 
 def _price_leaves(price: Element) -> list[tuple[str, str]]:
@@ -223,13 +221,11 @@ def _add_children(parent: Element, nodes: list[xml.XmlElement], depth: int) -> N
         tag, text = node.tag, (node.text or "").strip()
         if not isinstance(tag, str):
             raise InputError(f"the entity {text} is not defined in the file", parent.line)
-        name, size = _local_name(tag), len(node)
-        if text and not (size or node.keys() or name in _NOT_PLAIN or depth >= limits.NESTING):
-            parent.children.append(Element(name, node.sourceline, text))  # most are like this
-            continue
-        element = _opened(node, depth + 1)
-        element.text = text or element.text
-        if size:
+        if text and not (len(node) or node.keys() or depth >= limits.NESTING):  # as most are
+            element = Element(_local_name(tag), node.sourceline, text)
+        else:
+            element = _opened(node, depth + 1)
+            element.text = text or element.text
             _add_children(element, node[:], depth + 1)
         parent.add(element)
 

@@ -102,7 +102,7 @@ def test_a_faulty_layout_is_refused_with_its_line(old, new, message):
 @pytest.mark.parametrize(
     ("column", "heading", "warns"),
     [
-        ("Load (MW)", "load [MW]", False),
+        ("Load (MW)", "load (mw)", False),
         ("Load (MW)", "Load (mW)", True),
         ("Load *", "Load (kW)", True),
         ("Load (kW)", "Load (kW)", False),  # the layout corrects this very heading

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -520,8 +521,10 @@ def test_one_number_is_a_result_of_its_own_days_run_alone(kb, write):
     assert f"{hour(36):%Y-%m-%d}" in own["caption"]
 
 
-def test_staleness_passes_through_jobs_that_write_back_by_a_detour(kb):
-    steps = [("clean", "raw"), ("scratch", "clean"), ("clean", "scratch"), ("out", "clean")]
+@pytest.mark.parametrize("length", [1, 11])
+def test_staleness_passes_through_jobs_that_write_back_by_a_detour(kb, length):
+    way = ["raw", "clean", *(f"scratch {n}" for n in range(length)), "clean", "out"]
+    steps = [(name, ref) for ref, name in pairwise(way)]
 
     def copy(name, ref):
         with kb.job(f"{ref} to {name}") as job:

@@ -20,9 +20,8 @@ WHERE above.start < below.end AND below.start < above.end AND above <> below
   AND (above)-[:PRODUCED_BY]->()
 RETURN [below.uid, above.uid, other.uid]
 """
-_DETOUR = "[:DERIVED_FROM*1..10]"
-_UP = _OVER.format(arrow=f"<-{_DETOUR}-", above="other", below="own")
-_DOWN = _OVER.format(arrow=f"-{_DETOUR}->", above="own", below="other")
+_UP = _OVER.format(arrow="<-[:DERIVED_FROM*]-", above="other", below="own")
+_DOWN = _OVER.format(arrow="-[:DERIVED_FROM*]->", above="own", below="other")
 
 
 def _pairs(tx: Transaction, query: str, uids: Iterable[str]) -> Iterator[tuple[str, str]]:

@@ -539,3 +539,22 @@ def test_staleness_passes_through_jobs_that_write_back_by_a_detour(kb, length):
     for step in steps:
         copy(*step)
     assert (stale_hours(kb), numbers(kb.values("out"))) == ([], [9, 2, 3])
+
+
+@pytest.mark.parametrize("asked", [{"field": "price"}, {"resolution": "PT15M"}])
+def test_values_of_another_kind_than_was_asked_for_still_fill_an_empty_window(kb, asked):
+    store(kb, "meter", hourly([1, 2]))
+    with kb.job("total") as job:
+        total = job.read("meter", from_=hour(2), to=hour(4), **asked).sum()
+        job.write("total", hourly([total] * 2, hour(2)))
+    assert stale_hours(kb) == []
+    store(kb, "meter", hourly([3, 4], hour(2)))
+    assert stale_hours(kb) == [("total", [hour(2)])]
+
+
+def test_a_job_cannot_read_its_own_write_by_uid_either(kb):
+    store(kb, "meter", hourly([1, 2]))
+    with kb.job("again") as job:
+        job.write("meter", hourly([3, 4]))
+        with pytest.raises(UsageError, match="stored only when it ends"):
+            job.read(kb.show("meter")["uid"])

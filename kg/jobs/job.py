@@ -99,13 +99,9 @@ class Job:
         self._check_open()
         zone, text = arguments.zone_of(tz), arguments.ref_text(ref)
         window, step = arguments.window_of(from_, to, zone), arguments.resolution_of(resolution)
-        for output in self._outputs:
-            if output.name == text and overlap(_span(output), window):
-                raise UsageError(
-                    f"this job has written {text!r}, which is stored only when it ends; "
-                    "go on with the Series that you wrote"
-                )
+        self._check_unwritten(text, window)
         own, found, kind = self._store.read(lambda tx: self._fetch(tx, text, window, field, step))
+        self._check_unwritten(own[0].caption, window)  # the REF may be a uid or an alias
         try:
             series = frames.as_series(found, window, zone, kind)
         except ValueError as error:
@@ -118,6 +114,14 @@ class Job:
         )
         self._zones += [str(zone)] * bool(zone) + [each.zone for each in kinds if each.zone]
         return series
+
+    def _check_unwritten(self, name: str, window: Span) -> None:
+        for output in self._outputs:
+            if output.name == name and overlap(_span(output), window):
+                raise UsageError(
+                    f"this job has written {name!r}, which is stored only when it ends; "
+                    "go on with the Series that you wrote"
+                )
 
     def _fetch(
         self, tx: Transaction, ref: str, window: Span, field: str | None, resolution: str | None

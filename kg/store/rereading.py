@@ -84,7 +84,10 @@ class Rereading:
             found = stated.timeline_values(self.versions(read), Form.BLOCKS, span, self.as_of)
             self._in_force[read.place] = found
         found = found[(found.start < read.window[1]) & (found.end > read.window[0])]
-        return reads.of_kind(found.within([read.window]), read.field, read.resolution)
+        found = found.within([read.window])
+        chosen = reads.of_kind(found, read.field, read.resolution)
+        # What fills an empty window is news, even if it has another field or step than was asked.
+        return found if read.of is Of.TIMELINE and not len(read.values) + len(chosen) else chosen
 
     def compare(self, result: Check, read: Read) -> None:
         if read.of is Of.PART:

@@ -127,3 +127,11 @@ def test_a_node_without_kgs_labels_is_checked_and_pointed_out(kb):
         assert findings(kb) == [("error", "cardinality", "raw"), ("warning", "labels", "raw")]
     finally:
         kb.cypher("MATCH (n {mRID: 'raw'}) DELETE n", write=True)
+
+
+def test_the_history_of_a_period_is_no_fault(kb, write):
+    period = "{mRID: p, start: '2026-01-01T00:00Z', resolution: PT1H, values: [%d]}"
+    for number in (1, 2):
+        kb.load(write("a.yaml", f"Series: [{{mRID: s, Period: [{period % number}]}}]"))
+    assert [entry["change"] for entry in kb.history("p")] == ["new", "changed"]
+    assert kb.validate() == []

@@ -59,6 +59,7 @@ def _far_ends(tx: Transaction) -> Iterator[Finding]:
     shapes = tx.run(
         """
         MATCH (n:KgNode)-[r]->(m) WHERE type(r) IN $types AND NOT n:KgInternal AND NOT m:KgInternal
+          AND NOT (n:ChangeSetMember AND n.inferredBy IS NOT NULL)  // any class has a history
         RETURN DISTINCT labels(n) AS near, type(r) AS type, labels(m) AS far
         """,
         types=list(known),

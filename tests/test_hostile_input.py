@@ -28,10 +28,10 @@ def read(content, name="input"):
     return list(format_of(file).read(file))
 
 
-def zipped(content, depth=1):
+def zipped(content, depth=1, method=zipfile.ZIP_DEFLATED):
     for _ in range(depth):
         buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        with zipfile.ZipFile(buffer, "w", method) as archive:
             archive.writestr("inner", content)
         content = buffer.getvalue()
     return content
@@ -207,9 +207,9 @@ def test_a_mutated_file_gives_records_or_a_refusal(content):
 
 
 @settings(max_examples=300)
-@given(st.integers(0, 10_000), st.integers(0, 255))
-def test_a_damaged_zip_gives_its_member_or_a_refusal(tmp_path_factory, index, byte):
-    content = bytearray(zipped(SAMPLES[0]))
+@given(st.integers(0, 10_000), st.integers(0, 255), st.sampled_from(["DEFLATED", "BZIP2", "LZMA"]))
+def test_a_damaged_zip_gives_its_member_or_a_refusal(tmp_path_factory, index, byte, method):
+    content = bytearray(zipped(SAMPLES[0], method=getattr(zipfile, f"ZIP_{method}")))
     content[index % len(content)] = byte
     (path := tmp_path_factory.getbasetemp() / "damaged.zip").write_bytes(content)
     (found,) = sources_in(path, True)

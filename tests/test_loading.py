@@ -224,10 +224,20 @@ def test_unloading_one_copy_leaves_the_document_with_the_other(kb, write):
 def test_a_folder_is_walked_and_stray_files_are_passed_over(kb, write, tmp_path):
     write("deep/down/prices.dat", GOOD)
     write("README.md", "# Notes\n")
+    write("notes.md", "We use INTERVAL_START_GMT, and OPR_DT.\n")
     write(".hidden.xml", "<")
     report = kb.load(tmp_path, tmp_path / "missing.xml")
-    assert (report["new"], report["skipped"]) == (1, 1)
+    assert (report["new"], report["skipped"]) == (1, 2)
     assert [refusal["cause"] for refusal in report["refused"]] == ["no such file or directory"]
+
+
+def test_a_link_to_a_folder_elsewhere_is_not_passed_over_in_silence(kb, write, tmp_path, caplog):
+    folder = write("in/march/a.xml", GOOD).parents[1]
+    (folder / "latest").symlink_to("march")
+    (folder / "far").symlink_to(write("out/b.xml", GOOD).parent)
+    report = kb.load(folder)
+    assert (report["new"], report["skipped"], report["refused"]) == (1, 1, [])
+    assert "far: skipped: it is a link to another folder" in caplog.text
 
 
 def test_other_applications_nodes_are_left_alone(kb, write):

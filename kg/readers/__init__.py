@@ -17,9 +17,14 @@ _TURTLE = re.compile(
     r"(\s|#[^\n]*)*+(@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:|base)\s*<|<\w+:[^\s>]*>\s+[a<{])"
 )
 _YAML = re.compile(r"""(\s|#[^\n]*|%YAML.*|---)*+["']?[\w -]+["']?:(\s|$)""")
-_OASIS_HEADING = re.compile(
+_START_IN_GMT = re.compile(
     r"""(?im)\b(interval[ _-]?)?start[ _-]?(time[ _-]?)?gmt["' ]*([,;\t|<]|\r?$)|_start_gmt"""
 )
+_OASIS_COLUMN = re.compile(
+    r"INTERVALSTARTTIME_GMT|INTERVAL_START_GMT"
+    r"|(?i:\bopr[ _-]?d(t|ate)|market[ _-]?run[ _-]?id|data[ _-]?item|resourcebid)"
+)
+_PROSE = (".md", ".rst", ".log", ".py", ".ipynb")
 _TABLES = (".csv", ".tsv")
 
 
@@ -96,7 +101,12 @@ def _may_hold_values(found: Format, name: str) -> bool:
     if found is OBJECTS_YAML:  # as a table looks whose preamble starts with `Meter: 7`
         return name.endswith(".txt")
     is_table = found in (OBJECTS_CSV, OBJECTS_XLSX, OBJECTS_JSON)
-    return is_table and not name.endswith((".md", ".rst", ".log", ".py", ".ipynb"))
+    return is_table and not name.endswith(_PROSE)
+
+
+def _is_oasis(head: str) -> bool:
+    """Others state times in GMT too, so it takes a column that is OASIS's own."""
+    return bool(_START_IN_GMT.search(head) and _OASIS_COLUMN.search(head))
 
 
 def _by_content(file: Input, name: str) -> Format:
@@ -104,7 +114,7 @@ def _by_content(file: Input, name: str) -> Format:
     if file.source.head.startswith(b"PAR1"):
         return VALUES["parquet"]
     if file.source.is_workbook:
-        return OASIS_XLSX if _OASIS_HEADING.search(file.source.workbook_head) else OBJECTS_XLSX
+        return OASIS_XLSX if _is_oasis(file.source.workbook_head) else OBJECTS_XLSX
     if not head:
         raise InputError("the file is empty")
     if file.source.head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -124,7 +134,7 @@ def _by_content(file: Input, name: str) -> Format:
         return OBJECTS_YAML if name.endswith((".yaml", ".yml")) else OBJECTS_JSON
     if name.endswith((".yaml", ".yml")):
         return OBJECTS_YAML
-    if _OASIS_HEADING.search(head[:8000]):
+    if _is_oasis(head[:8000]) and not name.endswith(_PROSE):
         return OASIS_CSV
     return OBJECTS_YAML if _YAML.match(head) and not name.endswith(_TABLES) else OBJECTS_CSV
 

@@ -14,7 +14,7 @@ from kg.series.curves import Curve, Numbers
 from kg.series.spans import Integers, length_class, micros
 from kg.series.times import parse_step
 
-Span = tuple[datetime, datetime]
+Stretch = tuple[datetime, datetime]
 
 
 class Column(NamedTuple):
@@ -116,11 +116,11 @@ def add_period(
     return uid
 
 
-def extents(periods: Iterable[Properties]) -> list[Span]:
+def extents(periods: Iterable[Properties]) -> list[Stretch]:
     return [curve.extent() for curve in map(Curve, periods) if curve.timed]
 
 
-def place_in_time(series: Properties, spans: Sequence[Span]) -> None:
+def place_in_time(series: Properties, spans: Sequence[Stretch]) -> None:
     if spans:
         series["start"] = min(start for start, _ in spans)
         series["end"] = max(end for _, end in spans)
@@ -156,7 +156,7 @@ class Market(NamedTuple):
         series: str,
         *,
         used: bool,
-        span: Span,
+        span: Stretch,
         label: str,
         version: tuple[str, float] | None = None,
         **slots: object,

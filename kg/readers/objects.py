@@ -29,15 +29,15 @@ def _read(documents: list[Any], file: Input) -> Records:
             continue
         if not isinstance(document, Mapping):
             raise InputError("an objects file maps class names to lists of objects", 1)
-        is_export = _take_header(document)
-        declarer.records.export = is_export or declarer.records.export
+        version = _take_header(document)
+        declarer.records.export = version or declarer.records.export
         for name, entries in document.items():
             line = document.line_of(name)
-            cls = _any_class(name, line) if is_export else declarable_class(name, line)
+            cls = _any_class(name, line) if version else declarable_class(name, line)
             for entry in entries if isinstance(entries, list) else [entries] if entries else []:
                 if not isinstance(entry, Mapping):
                     raise InputError(f"each {cls.__name__} has to be a mapping of slots", line)
-                if is_export and "uid" in entry:
+                if version and "uid" in entry:
                     exported.append((cls, entry))
                 else:
                     declarer.declare(declarable_class(name, line), slots_of(entry), entry.line)

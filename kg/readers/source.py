@@ -8,7 +8,6 @@ import shutil
 import tempfile
 import weakref
 import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -19,13 +18,15 @@ from typing import IO
 
 from kg.errors import InputError
 from kg.readers import limits
+from kg.readers.options import Unclear
 
 MEMBER_SEPARATOR = "!"
 _IN_MEMORY = 4 * limits.MB
 _COPY = re.compile(
     r"(?i)( ?\([0-9]{1,3}\)|( -)?[ _](copy|kopie|kopi|copie|copia)( [0-9]{1,3})?| \(copy\))+$"
 )
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_ZIP_FAULTS = Exception
+"""Each method of compression has errors of its own, and zipfile passes them all on."""
 
 
 @dataclass
@@ -43,7 +44,13 @@ class Source:
 
     @property
     def name(self) -> str:
-        return Path((self.member or self.path).rpartition(MEMBER_SEPARATOR)[2]).name
+        return self.parts[-1]
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The folders and zips that it is in, and then its name."""
+        inner = (self.member or "").replace(MEMBER_SEPARATOR, "/")
+        return Path(self.archive or self.path).parts + Path(inner).parts
 
     @cached_property
     def head(self) -> bytes:
@@ -66,8 +73,11 @@ class Source:
 
     def whole(self) -> bytes:
         """All bytes, for formats that cannot be streamed."""
-        check_size(self.size, limits.WHOLE_FILE_SIZE, "a file of this format")
+        self.check_fits_in_memory()
         return b"".join(self.chunks())
+
+    def check_fits_in_memory(self) -> None:
+        check_size(self.size, limits.WHOLE_FILE_SIZE, "a file of this format")
 
     @cached_property
     def is_workbook(self) -> bool:
@@ -122,7 +132,11 @@ def files_in(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[Path, bo
         faults: list[OSError] = []
         for folder, folders, names in os.walk(path, onerror=faults.append):
             folders[:] = sorted(name for name in folders if not _is_clutter(name))
-            for name in sorted(sorted(filterfalse(_is_clutter, names)), key=_in_order):
+            for inner in (Path(folder, name) for name in folders):
+                if inner.is_symlink() and not inner.resolve().is_relative_to(path):
+                    cause = "it is a link to another folder; name it to load that"
+                    yield Unclear(cause, file=printable_path(inner))
+            for name in sorted(filterfalse(_is_clutter, names), key=_in_order):
                 yield Path(folder, name), False
         yield from (InputError(str(fault.strerror), file=fault.filename) for fault in faults)
 
@@ -155,11 +169,11 @@ def without_copy_mark(stem: str) -> tuple[str, int]:
     return stem[: marks.start()], int("".join(re.findall("[0-9]+", marks[0])[-1:]) or 1)
 
 
-def _in_order(name: str) -> tuple[str, int]:
+def _in_order(name: str) -> tuple[str, int, str]:
     """By name, but a copy is the later download and follows its original."""
     stem, dot, suffix = name.rpartition(".")
     original, number = without_copy_mark(stem)
-    return f"{original}{dot}{suffix}", number
+    return f"{original}{dot}{suffix}", number, name
 
 
 def _is_clutter(name: str) -> bool:
@@ -190,7 +204,7 @@ class _Unpacker:
     ) -> Iterator[Source | InputError]:
         members = [
             member
-            for member in sorted(archive.infolist(), key=lambda member: member.filename)
+            for member in sorted(archive.infolist(), key=lambda member: _in_order(member.filename))
             if not member.filename.endswith("/")
             and not any(map(_is_clutter, member.filename.split("/")))
         ]

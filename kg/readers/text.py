@@ -114,7 +114,7 @@ class Input:
             raise InputError(cause, line) from None
 
     def whole(self) -> str:
-        check_size(self.source.size, limits.WHOLE_FILE_SIZE, "a file of this format")
+        self.source.check_fits_in_memory()
         return "".join(self.chunks())
 
     def lines(self) -> Iterator[str]:

@@ -133,7 +133,9 @@ class _Load:
             if progress:
                 progress(done, total)
             for source in [found] if isinstance(found, InputError) else sources_in(*found):
-                if isinstance(source, InputError):
+                if isinstance(source, Unclear):
+                    self.tally.skip_unclear(source, str(source.file))
+                elif isinstance(source, InputError):
                     self.tally.count(source)
                 elif recognised := self._recognised(source):
                     if progress and source.size > limits.MB and not source.member:
@@ -250,8 +252,7 @@ class _Load:
             raise
         except (KgError, OSError) as error:
             if isinstance(error, Unclear) and not source.named:
-                self.tally.report["skipped"] += 1
-                self.tally.warn(f"skipped: {error.cause}", error.place, source.path)
+                self.tally.skip_unclear(error, source.path)
             else:
                 self.tally.count(_refusal(error, source.path))
 

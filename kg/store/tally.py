@@ -115,6 +115,10 @@ class Tally:
         if level == logging.DEBUG:
             self._skipped[PurePath(file).suffix.lower() or "no extension"] += 1
 
+    def skip_unclear(self, error: InputError, file: str) -> None:
+        self.report["skipped"] += 1
+        self.warn(f"skipped: {error.cause}", error.place, file)
+
     def tell(self) -> None:
         if self._skipped:
             kinds = ", ".join(f"{count:,} {kind}" for kind, count in self._skipped.most_common(8))

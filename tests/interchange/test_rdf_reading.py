@@ -212,3 +212,19 @@ def test_a_damaged_file_is_read_or_refused(sample):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Records, InputError}
+
+
+@pytest.mark.parametrize(("position", "cause"), [(1, "stands twice"), (9, "past the period's end")])
+def test_a_point_that_does_not_fit_its_period_is_pointed_out(position, cause):
+    assert read(PERIOD_TURTLE).warnings == []
+    ((_, message),) = read(PERIOD_TURTLE.replace("position 3", f"position {position}")).warnings
+    assert cause in message
+
+
+@pytest.mark.parametrize(("space", "ref"), [("forecasts", "1"), ("prices", "http://x/prices#1")])
+def test_a_link_does_not_lead_to_a_namesake_in_another_namespace(space, ref):
+    found = declared(
+        turtle(f"""<http://x/forecasts#1> a cim:Series .
+        <#r> a cim:Series ; <http://www.w3.org/ns/prov#wasDerivedFrom> <http://x/{space}#1> .""")
+    )
+    assert found["r"][2] == [Link("DerivedFrom", ref)]

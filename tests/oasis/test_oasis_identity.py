@@ -1,5 +1,6 @@
 """Which columns of an OASIS report tell quantities apart, and which of two rows counts."""
 
+import pytest
 from identity.identity_samples import Read
 from oasis.oasis_samples import download, prices, steps, table
 from tables.table_samples import parts
@@ -60,6 +61,23 @@ def test_of_two_updates_of_a_row_the_later_counts_wherever_it_stands(kb, write, 
     )
     assert [row["value"] for row in kb.values("CAISO real-time 5-minute EIM_XFER_MW ELM")] == [7, 2]
     assert "the later update counts" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "outdated"),
+    [
+        ("1/9/2026 9:00", "1/10/2026 10:00", [2]),
+        ("2026-01-09 10:00", "2026-01-09 9:00", [3]),
+        ("13/1/2026 9:00", "2/2/2026 9:00", [2]),
+        ("2026-11-01T01:10-08:00", "2026-11-01T01:50-07:00", [3]),
+        ("1/2/2026 9:00", "2/1/2026 9:00", []),
+    ],
+)
+def test_updates_go_by_their_time_and_not_by_its_spelling(first, second, outdated):
+    stated = [transfers([n], "")[0] | {"UPD_DATE": at} for n, at in enumerate((first, second))]
+    (records,) = parts("report.csv", table(stated))
+    assert [n.line for n in records.nodes.values() if "precedence" in n.properties] == outdated
+    assert "which is a conflict" in records.warnings[0][1]
 
 
 def test_a_column_of_values_may_have_its_measure_inside_its_name():

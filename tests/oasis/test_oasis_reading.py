@@ -245,3 +245,33 @@ def test_a_large_report_comes_in_parts_that_hold_the_shared_nodes_of_their_edges
 def test_a_damaged_report_gives_records_or_a_refusal(content, changes):
     with suppress(InputError):
         assert parts("report.csv", mutated(content.encode(), changes))
+
+
+@pytest.mark.parametrize("shown", ["123000", "123000.0", '"123,000"', "123 000", '"123,000.00"'])
+def test_an_id_is_the_same_however_a_spreadsheet_shows_it(shown):
+    assert names("RegisteredResource", BIDS.replace("100200", shown)) == ["CAISO resource 123000"]
+
+
+@pytest.mark.parametrize(
+    "header", ["Start time GMT,End time GMT,MW", "period_start_gmt,period_end_gmt,MW"]
+)
+def test_times_in_gmt_do_not_make_a_table_a_report(header):
+    content = f"{header}\n2026-01-02 00:00,2026-01-02 00:30,5\n"
+    assert names("Timeline", content, "wind.csv") == ["wind"]
+
+
+VALUE_LAST = table([{k: v for k, v in row.items() if k != "GROUP"} for row in prices([1, 31.75])])
+
+
+@pytest.mark.parametrize(
+    ("content", "lines"),
+    [
+        (LMP.replace(",30.5,1", "").replace(",3,1\n", "\n"), [2, 7]),
+        (VALUE_LAST, []),
+        (VALUE_LAST[:-5], [3]),
+        (report(item("A", "B", [1]), item("C", "B", [2]).replace("VALUE", "VAL")), [6]),
+    ],
+)
+def test_values_that_may_be_lost_are_pointed_out(content, lines):
+    (records,) = parts("report.csv", content)
+    assert [line for line, _ in records.warnings] == lines

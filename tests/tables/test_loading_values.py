@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, datetime
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -63,6 +64,19 @@ def test_in_a_folder_a_copy_follows_its_original(kb, write, tmp_path):
     write("m.csv", meter(1, 2, 3))
     assert kb.load(tmp_path)["new"] == 3
     assert held(kb, "m") == {0: 1, 1: 8, 2: 3}
+
+
+def test_in_a_zip_a_copy_follows_its_original(kb, tmp_path):
+    with ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.writestr("in/m (1).csv", meter(7, first=1))
+        archive.writestr("in/m.csv", meter(1, 2, 3))
+    kb.load(tmp_path)
+    assert held(kb, "m") == {0: 1, 1: 7, 2: 3}
+
+
+def test_the_mark_of_a_zips_member_may_stand_in_a_files_name(kb, write):
+    kb.load(write("a!m.csv", meter(1, 2)), write("b!m.csv", meter(3, 4)))
+    assert names(kb) == ["a!m", "b!m"]
 
 
 def test_earlier_content_that_comes_back_is_a_new_version(kb, write):

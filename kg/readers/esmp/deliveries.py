@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
 from kg import codes
-from kg.readers.graph import Span
+from kg.readers.graph import Stretch
 from kg.series.times import CET
 
 MONTHLY = "A03"
@@ -25,7 +25,7 @@ def market_zone(eics: Iterable[str]) -> str:
 
 
 @lru_cache(maxsize=256)
-def deliveries(span: Span, contract: str | None, zone: tzinfo) -> list[tuple[str, Span]]:
+def deliveries(span: Stretch, contract: str | None, zone: tzinfo) -> list[tuple[str, Stretch]]:
     """The label and the span of each delivery period that a span touches."""
 
     def midnight(day: date) -> datetime:

@@ -4,10 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from operator import lt
 
 from kg import codes
 from kg.readers.esmp.quantities import Quantity
+from kg.readers.positions import is_rising
 from kg.readers.records import Properties
 
 _COMPONENT = ".priceDescriptor.type.texts"
@@ -18,10 +18,6 @@ _REPEAT = re.compile(r"^repeat\d+\.")
 _SUM_DOCUMENTS = ("A87", "A92")
 _SUM_BUSINESS = ("A99", "B04", "B07", "B10", "B13", "B97", "B98", "C03")
 _IMBALANCE_PRICES = "A85"
-
-
-def is_rising(positions: Sequence[int]) -> bool:
-    return len(positions) < 2 or all(map(lt, positions, positions[1:]))
 
 
 def _repeats(positions: Sequence[int]) -> bool:

@@ -50,7 +50,7 @@ def add_market(
     uid: str,
     quantity: Quantity,
     stated: Facts,
-    spans: list[graph.Span],
+    spans: list[graph.Stretch],
     bid: bool,
 ) -> None:
     """Tie a series to its product and its runs, if it is a market's input or result."""

@@ -21,7 +21,7 @@ def place_series(
     *,
     header: Mapping[str, str],
     facts: Mapping[str, str],
-    spans: Sequence[graph.Span],
+    spans: Sequence[graph.Stretch],
 ) -> Node:
     """Put a series in time, on the Timeline and in the market that its XML would have.
 

@@ -7,7 +7,6 @@ from kg.model.identity import make_uid
 from kg.model.schema import Class
 from kg.readers import graph, naming
 from kg.readers.esmp import timelines
-from kg.readers.esmp.checks import check_period, check_series
 from kg.readers.esmp.facts import identifying, labels_of, normal_form
 from kg.readers.esmp.header import Header
 from kg.readers.esmp.inference import Inference, Series
@@ -15,6 +14,7 @@ from kg.readers.esmp.items import Item, Period
 from kg.readers.esmp.qualifiers import link_qualifiers
 from kg.readers.esmp.references import add_references, pointers_in, series_key
 from kg.readers.esmp.tree import Facts, as_list
+from kg.readers.positions import BREAKPOINT_CURVES, check_period
 from kg.readers.records import Claim, Node, Properties, Records, present
 
 
@@ -70,9 +70,12 @@ class SeriesBuilder:
         series = Series(uid, item.name, facts, own.normal, properties, periods, item.line)
         if timeline := self._inference.add(records, series, listed=item.place in self.listed):
             naming.note_former(properties, timeline, *self._in_format_1(item, own, timeline))
+        curve_type = properties.get("curveType")
         for period, stored in zip(item.periods, periods, strict=True):
-            check_period(records, period, stored, properties.get("curveType"))
-        check_series(records, series)
+            check_period(records, stored, period.item.line, period.points.lines, curve_type)
+        if curve_type in BREAKPOINT_CURVES and "start" in properties:
+            cause = "the points of this curve type are breakpoints"
+            records.warn(item.line, f"{cause}; kg does not interpolate between them")
         return uid
 
     def _add_node(self, records: Records, cls: Class, uid: str, item: Item) -> Properties:

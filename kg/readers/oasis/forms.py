@@ -1,6 +1,7 @@
 """Reports as XML, as CSV, and as a workbook that was saved from a CSV."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -73,17 +74,23 @@ class _Items:
         header = [leaf for part in item.iter("{*}REPORT_HEADER") for leaf in _leaves(part)]
         name = dict(header).get("REPORT", "")
         self.report.names.update(filter(None, [name]))
-        for data in item.iter("{*}REPORT_DATA"):
+        rows = list(item.iter("{*}REPORT_DATA"))
+        missing = 0
+        for data in rows:
             leaves = header + _leaves(data)
             headings = [heading for heading, _ in leaves]
             key = (name, *headings)
             if key not in self.layouts:
                 table = Table(Sheet(lambda: iter(())), Row(data.sourceline, headings))
                 kind = layout_for(table)
-                if not kind.number_columns(table):  # a missing value
+                if not kind.number_columns(table):
+                    missing += 1
                     continue
                 self.layouts[key] = kind(table, self.notation, self.report, _variant(name))
             self.layouts[key].add(Row(data.sourceline, [text for _, text in leaves]))
+        if rows and missing == len(rows):
+            cause = "the item has no element of values, such as VALUE, so it was not read"
+            self.report.warnings.append((item.sourceline, cause))
 
 
 def _leaves(element: xml.XmlElement) -> list[tuple[str, str]]:
@@ -119,19 +126,32 @@ def _read_table(file: Input, table: Table, report: Report) -> None:
         point_is_usual=table.sheet.delimiter == ",",
     )
     layout = kind(table, notation, report, _variant(file.source.name))
-    short: list[int] = []
+    short: dict[int, int] = {}
     last = None
     for row in table.rows():
         if is_total(row):
             cause = "the row looks like a total, so it was not read"
             report.warnings.append((table.sheet.place(row.line), cause))
             continue
-        if len(row.cells) < len(table.keys) and len(short) < 2:
-            short.append(row.line)
+        if table.sheet.delimiter and len(row.cells) < len(table.keys):
+            short[row.line] = len(row.cells)
         layout.add(row)
         last = row.line
-    if table.sheet.delimiter and short == [last]:
+    if list(short) == [last]:
         raise InputError("the last row is cut off; download the report again", last)
+    report.warnings += (
+        (line, "the row ends before its value, so its interval is a gap")
+        for line, width in short.items()
+        if width <= min(layout.numbers)
+    )
+    ends_in_value = table.sheet.delimiter and len(table.keys) - 1 in layout.numbers
+    if ends_in_value and not _ends_its_line(file):
+        report.warnings.append((last, "the last row has no line end, so its value may be cut off"))
+
+
+def _ends_its_line(file: Input) -> bool:
+    (tail,) = deque(filter(None, file.chunks()), maxlen=1)
+    return tail.endswith(("\n", "\r"))
 
 
 def _variant(name: str) -> Pairs:

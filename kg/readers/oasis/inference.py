@@ -15,6 +15,8 @@ from kg.readers import graph, naming
 from kg.readers.oasis import words
 from kg.readers.oasis.report import PACIFIC, Quantity
 from kg.readers.records import Node, Properties, Records
+from kg.readers.tables.notation import date_readings
+from kg.series.times import to_instant
 
 MARKET_RULE = "caiso-market"
 TIMELINE_RULE = "caiso-same-quantity"
@@ -83,10 +85,10 @@ class Updates:
     """The series of one report that only their audit columns keep apart."""
 
     def __init__(self) -> None:
-        self._rows: dict[tuple[Quantity, graph.Span], list[tuple[str, int, str]]]
+        self._rows: dict[tuple[Quantity, graph.Stretch], list[tuple[str, int, str]]]
         self._rows = defaultdict(list)
 
-    def note(self, uid: str, stated: Quantity, line: int, spans: Iterable[graph.Span]) -> None:
+    def note(self, uid: str, stated: Quantity, line: int, spans: Iterable[graph.Stretch]) -> None:
         """`spans` are the intervals of the series' rows."""
         if not stated.is_bid and _audit_columns(stated):
             updated = dict(stated.qualifiers).get(_UPDATE_COLUMN, "")
@@ -95,15 +97,30 @@ class Updates:
                 self._rows[quantity, (start, end)].append((updated, line, uid))
 
     def rivals(self) -> dict[str, datetime]:
-        """The series that have an interval in a later update too, each with its start."""
-        earlier = (
-            (span, row) for (_, span), rows in self._rows.items() for row in sorted(rows)[:-1]
-        )
-        return {uid: start for (start, _), (_, _, uid) in earlier}
+        """The series that may have an interval in a later update too, each with its start."""
+        return {
+            uid: start
+            for (_, (start, _)), rows in self._rows.items()
+            for _, _, uid in rows
+            if _latest(rows) != {uid}
+        }
 
     def outdated(self) -> set[str]:
         """Those of them that have no other interval."""
-        return self.rivals().keys() - {max(rows)[2] for rows in self._rows.values()}
+        return self.rivals().keys() - {uid for rows in self._rows.values() for uid in _latest(rows)}
+
+
+def _latest(rows: list[tuple[str, int, str]]) -> set[str]:
+    """The series with the last update. They are two if that turns on the order of day and month."""
+    if len(rows) == 1:
+        return {rows[0][2]}
+    readings = [(date_readings(updated), line, uid) for updated, line, uid in rows]
+    found = {
+        max((to_instant(each[order], UTC), line, uid) for each, line, uid in readings)[2]
+        for order in ("dmy", "mdy")
+        if all(order in each for each, _, _ in readings)
+    }
+    return found or {max(rows)[2]}
 
 
 def _link_market(records: Records, uid: str, quantity: Quantity, day: date) -> None:

@@ -99,7 +99,7 @@ class _Bids(Layout):
     def _describe(self, row: Row, said: dict[str, str], column: int, length: timedelta) -> Topic:
         run = words.run_of(_code(said, *_MARKET), "", None)
         resource, coordinator = (
-            re.sub(r"[.,]0+$|[,. ](?=[0-9]{3})", "", _take(said, key))  # as a spreadsheet shows it
+            _whole_number(_take(said, key))
             for key in ("resourcebidseq", "schedulingcoordinatorseq")
         )
         product = _code(said, "marketproducttype")
@@ -116,6 +116,12 @@ def _field_of(heading: str) -> str:
     """The field that a column's name gives away. Mostly that is left to the data item."""
     is_price = not _VALUE.fullmatch(heading) and re.search("(?i)prc|price", heading)
     return "price.amount" if is_price else ""
+
+
+def _whole_number(text: str) -> str:
+    """Without the thousands' marks and the decimals that a spreadsheet may show."""
+    match = re.fullmatch(r"([0-9]{1,3}([,. ])[0-9]{3}(?:\2[0-9]{3})*|[0-9]+)([.,]0+)?", text)
+    return re.sub("[,. ]", "", match[1]) if match else text
 
 
 def _take(said: dict[str, str], *keys: str) -> str:

@@ -44,7 +44,7 @@ def _series_in(part: Part) -> Iterator[tuple[Node, Quantity]]:
             yield node, quantity
 
 
-def _rows(part: Part, node: Node) -> Iterator[graph.Span]:
+def _rows(part: Part, node: Node) -> Iterator[graph.Stretch]:
     for _, period in part.links(node.uid, "HAS_PERIOD"):
         start, length = (
             period.properties["start"],

@@ -32,7 +32,6 @@ class Value(NamedTuple):
 class Description:
     id: str
     line: int | None
-    blank: bool
     types: list[str] = field(default_factory=list)
     values: list[Value] = field(default_factory=list)
 
@@ -77,7 +76,7 @@ class Dataset:
             for name, predicate, term, line in triples:
                 graph = graphs[name if name in special else ""]
                 if id not in graph:
-                    graph[id] = Description(id, line, subject.startswith("_:"))
+                    graph[id] = Description(id, line)
                 if predicate == "rdf:type" and isinstance(term, str):
                     graph[id].types.append(names.compact(term))
                 elif isinstance(term, Literal):
@@ -113,6 +112,12 @@ class Dataset:
             if len(namespaces.get(id, ())) > 1:
                 ids[subject] = subject
         self._name_blanks(ids)
+        terms = {triple.term for triples in self._subjects.values() for triple in triples}
+        for term in terms - ids.keys():  # and so they are if the file only points at one of them
+            if isinstance(term, str) and term.find("#") > 0:
+                described = namespaces.get(names.id_of(term))
+                if described and names.split(term)[0] not in described:
+                    ids[term] = term
         return ids
 
     def _name_blanks(self, ids: dict[str, str]) -> None:

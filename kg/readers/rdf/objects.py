@@ -41,7 +41,7 @@ class Objects:
             with blaming(id[:100], description.line):
                 declared[id] = self._declaration(description, graph, absorbed)
         self._identify(declared, graph)
-        absorbed |= periods.fill(declared, self.zone)
+        absorbed |= periods.fill(self.records, declared, self.zone)
         return {id: declaration for id, declaration in declared.items() if id not in absorbed}
 
     def _declaration(self, described: Description, graph: Graph, absorbed: set[str]) -> Declaration:

@@ -6,13 +6,14 @@ from datetime import tzinfo
 from kg import model
 from kg.readers import graph, portable
 from kg.readers.exports.entries import blaming
-from kg.readers.records import Declaration
+from kg.readers.positions import check_period
+from kg.readers.records import Declaration, Records
 
 _FIELDS = ("quantity", "secondaryQuantity")
 _PLAIN = {"mRID", "position", *_FIELDS}
 
 
-def fill(declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
+def fill(records: Records, declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
     """Returns the ids of the points that hold nothing else, and so need no node."""
     plain: set[str] = set()
     pointed_at: set[str] = set()
@@ -21,7 +22,8 @@ def fill(declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
             pointed_at.update(link.ref for link in declaration.links)
     for id, members in _points(declared).items():
         period = declared[id]
-        points = sorted((declared[m].attributes for m in members), key=lambda p: p["position"])
+        members.sort(key=lambda member: declared[member].attributes["position"])
+        points = [declared[member].attributes for member in members]
         columns = {
             field: graph.Column([p["position"] for p in having], [p[field] for p in having])
             for field in _FIELDS
@@ -33,6 +35,7 @@ def fill(declared: dict[str, Declaration], zone: tzinfo | None) -> set[str]:
         with blaming(id, period.place if isinstance(period.place, int) else None):
             stated |= graph.period_properties(start, end, resolution, positions, columns, zone)
             portable.check_node(model.Period, stated)
+            check_period(records, stated, period.place, [declared[m].place for m in members])
         plain |= {m for m in members if m not in pointed_at and _is_plain(declared[m])}
         period.links = [link for link in period.links if link.ref not in plain]
     return plain

@@ -9,11 +9,10 @@ from itertools import count
 from lxml import etree
 
 from kg.errors import InputError
-from kg.readers import limits, xml
+from kg.readers import xml
 from kg.readers.rdf import names
 from kg.readers.rdf.dataset import SECTIONS, Dataset
 from kg.readers.rdf.vocabulary import Literal
-from kg.readers.source import check_size
 from kg.readers.text import Input
 from kg.readers.xml import XmlElement
 
@@ -23,7 +22,7 @@ _SYNTAX = ("ID", "about", "nodeID", "resource", "datatype", "parseType")
 
 
 def parse(file: Input) -> Dataset:
-    check_size(file.source.size, limits.WHOLE_FILE_SIZE, "a file of this format")
+    file.source.check_fits_in_memory()
     root, walk = xml.whole_tree(file), _Walk()
     if _iri(root) != f"{_RDF}RDF":
         raise InputError(f"the root has to be RDF in the namespace {_RDF}", root.sourceline)

@@ -26,7 +26,7 @@ _PRODUCTS |= {"SR": "spinning reserve", "NR": "non-spinning reserve"}
 
 def deliveries(
     reading: Reading, rows: Ints, places: Ints
-) -> Iterator[tuple[graph.Span | None, Ints]]:
+) -> Iterator[tuple[graph.Stretch | None, Ints]]:
     """The places among the rows, by the market's period of delivery."""
     market = reading.table.layout.market
     if market is None or not len(places):
@@ -58,7 +58,7 @@ def add_market(
     reading: Reading,
     quantity: Quantity,
     version: Version,
-    span: graph.Span,
+    span: graph.Stretch,
 ) -> None:
     stated = reading.table.layout.market
     assert stated

@@ -4,11 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from kg.errors import InputError
 from kg.model.properties import MAX_INDEXED_LENGTH
-from kg.readers.source import MEMBER_SEPARATOR, Source, without_copy_mark
+from kg.readers.source import Source, without_copy_mark
 from kg.readers.tables.headings import as_unit, label_and_unit
 from kg.readers.tables.layouts.patterns import columns_like, fields_in, filled, is_pattern
 from kg.readers.tables.sheet import letters
@@ -51,7 +50,7 @@ def undated(name: str, years: range) -> str:
 
 def file_name(source: Source, years: range) -> str:
     """The file's name without dates and copy marks. If nothing is left, that of its folder."""
-    for part in reversed(PurePath(source.path.replace(MEMBER_SEPARATOR, "/")).parts):
+    for part in reversed(source.parts):
         stem = re.sub(r"(\.[A-Za-z]\w{1,6})$", "", part)
         if name := undated(without_copy_mark(stem)[0], years):
             return name

@@ -32,7 +32,7 @@ class _Piece(NamedTuple):
     places: Ints
     step: str
     positions: Ints
-    span: graph.Span
+    span: graph.Stretch
 
 
 class Parts:
@@ -67,7 +67,7 @@ class Parts:
                     yield from self._add_series(series, place, day, pieces)
 
     def _add_series(
-        self, series: "_Series", place: str, day: graph.Span | None, pieces: list[_Piece]
+        self, series: "_Series", place: str, day: graph.Stretch | None, pieces: list[_Piece]
     ) -> Iterator[Records]:
         known = series.known_span(pieces)
         uid = make_uid("table", self.content if known else self.occasion, place)
@@ -133,7 +133,7 @@ class _Series(NamedTuple):
         uid: str,
         pieces: list[_Piece],
         known: tuple[datetime, datetime] | None,
-        day: graph.Span | None,
+        day: graph.Stretch | None,
     ) -> Node:
         """Add the series itself, and return its Timeline."""
         grid, quantity, version = self.reading.grid, self.quantity, self.version

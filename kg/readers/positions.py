@@ -1,28 +1,29 @@
-"""Warnings about series and points that are odd. They are kept as stated."""
+"""Warnings about points that do not fit their period. They are kept as stated."""
 
 from collections.abc import Sequence
 from datetime import timedelta
+from operator import lt
 
-from kg.readers.esmp.fields import is_rising
-from kg.readers.esmp.inference import Series
-from kg.readers.esmp.items import Period
-from kg.readers.records import Properties, Records
+from kg.readers.records import Place, Properties, Records
 from kg.series.curves import Curve
 from kg.series.times import iso
 
-_BREAKPOINT_CURVES = ("A04", "A05")
+BREAKPOINT_CURVES = ("A04", "A05")
 
 
-def check_series(records: Records, series: Series) -> None:
-    if series.properties.get("curveType") in _BREAKPOINT_CURVES and "start" in series.properties:
-        cause = "the points of this curve type are breakpoints"
-        records.warn(series.line, f"{cause}; kg does not interpolate between them")
+def is_rising(positions: Sequence[int]) -> bool:
+    return len(positions) < 2 or all(map(lt, positions, positions[1:]))
 
 
 def check_period(
-    records: Records, period: Period, stored: Properties, curve_type: str | None
+    records: Records,
+    stored: Properties,
+    line: Place,
+    lines: Sequence[Place],
+    curve_type: str | None = None,
 ) -> None:
-    line, positions, lines = period.item.line, period.points.positions, period.points.lines
+    """`line` is that of the period, and `lines` are those of its points."""
+    positions = stored.get("positions")
     if not positions:
         return
     curve = Curve(stored, curve_type)
@@ -35,7 +36,7 @@ def check_period(
     if curve.end is None:
         records.warn(line, "the period has no end")
     elif not stored.get("daily"):
-        last = _last_position(records, curve, line, curve_type in _BREAKPOINT_CURVES)
+        last = _last_position(records, curve, line, curve_type in BREAKPOINT_CURVES)
     if min(positions) < 1 or 1 <= last < max(positions):
         odd = next(i for i, position in enumerate(positions) if not 1 <= position <= last)
         where = "before the period's start" if positions[odd] < 1 else "past the period's end"
@@ -44,7 +45,7 @@ def check_period(
         records.warn(lines[odd], f"position {positions[odd]} stands twice; both are kept as stated")
 
 
-def _last_position(records: Records, curve: Curve, line: int, breakpoints: bool) -> int:
+def _last_position(records: Records, curve: Curve, line: Place, breakpoints: bool) -> int:
     """The last position that the period has room for. A breakpoint may lie on its end."""
     assert curve.end
     last = curve.position_at(curve.end - timedelta.resolution)

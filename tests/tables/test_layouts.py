@@ -100,17 +100,18 @@ def test_a_faulty_layout_is_refused_with_its_line(old, new, message):
 
 
 @pytest.mark.parametrize(
-    ("column", "heading", "warns"),
+    ("column", "heading", "cell", "warns"),
     [
-        ("Load (MW)", "load (mw)", False),
-        ("Load (MW)", "Load (mW)", True),
-        ("Load *", "Load (kW)", True),
-        ("Load (kW)", "Load (kW)", False),  # the layout corrects this very heading
+        ("Load (MW)", "load (mw)", "1", False),
+        ("Load (MW)", "Load (mW)", "1", True),
+        ("Load *", "Load (W)", "1", True),
+        ("Load", "Load", "1 kW", True),
+        ("Load (kW)", "Load (kW)", "1", False),  # the layout corrects this very heading
     ],
 )
-def test_a_layout_that_overrules_the_unit_of_a_heading_warns(column, heading, warns):
+def test_a_layout_that_overrules_the_unit_of_a_heading_warns(column, heading, cell, warns):
     layout = f"name: load\ntime: {{start: time, step: PT1H}}\nvalues: {{'{column}': MW}}"
-    read = Read("x.csv", f"time,{heading}\n2026-07-14T12:00Z,1\n", layout=layout)
+    read = Read("x.csv", f"time,{heading}\n2026-07-14T12:00Z,{cell}\n", layout=layout)
     assert (read.stated[0].unit, [place for place, _ in read.warnings]) == ("MW", [1] * warns)
 
 

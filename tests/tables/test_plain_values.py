@@ -404,6 +404,14 @@ def test_the_case_of_a_unit_counts_where_it_tells_its_size(written, unit):
         assert Read("meter.csv", text).stated[0].unit == unit
 
 
+@pytest.mark.parametrize(
+    "heading",
+    ["price_cent_eur_kwh", "Price c EUR/kWh", "price_eurct_kwh", "price_p_kwh", "Cost T EUR"],
+)
+def test_a_heading_gives_no_unit_rather_than_a_part_of_one(heading):
+    assert Read("meter.csv", f"time,{heading}\n" + "".join(LINES)).stated[0].unit == ""
+
+
 def test_cells_in_another_unit_than_their_heading_are_refused():
     with pytest.raises(InputError, match="the cells are in kW, but the heading says MW"):
         Read("meter.csv", HEADER + "".join(LINES).replace("\n", " kW\n"))
@@ -452,6 +460,9 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
         ("Price [ct/kWh],unit", "EUR", "EUR/MWh"),
         ("Price [ct/kWh],unit", "cent/kWh", "EUR/kWh"),
         ("Price [EUR/kWh],unit", "EUR", "ct"),
+        ("Price [EUR/kWh],unit", "EUR/kWh", "c/kWh"),
+        ("Price [NOK/kWh],unit", "NOK/kWh", "øre/kWh"),
+        ("Price [p/kWh],unit", "GBp/kWh", "GBP/kWh"),
         ("price_eur,unit", "EUR/MWh", "NOK/MWh"),
         ("Load (MW),Gen (MW),unit", "1.5,MW", "1.5,kW"),
     ],

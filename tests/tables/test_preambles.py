@@ -4,6 +4,7 @@ import pytest
 from tables.table_samples import workbook
 from tables.value_samples import Read
 
+from kg.errors import InputError
 from kg.readers.options import Unclear
 
 ROWS = "2026-07-14 12:00,1\n2026-07-14 13:00,2\n"
@@ -26,6 +27,7 @@ def first_hour(read):
         ("UTC offset,+01:00", 11),
         ("All times are in UTC.", 12),
         ("# Timestamps in CET", 10),
+        ("Times are CET", 10),
         ("Time zone,Europe/Oslo\nUTC offset,+02:00", 10),
         ("latitude,timezone,timezone_abbreviation\n52.5,Europe/Berlin,CEST\n", 10),
     ],
@@ -93,6 +95,8 @@ def test_other_lines_name_no_zone(preamble):
         ("Unit,kWh", "MWh", "kWh"),
         ("# units: mW", "MW", "mW"),
         ("Unit,GBp/kWh", "GBP/kWh", "GBp/kWh"),
+        ("Unit,[kW]", "MW", "kW"),
+        ("Unit: kW (average)", "MW", "kW"),
         ("Unit,kWh", "kWh", None),
         ("Currency,EUR\nUnit,MWh", "EUR/MWh", None),
         ("Unit,EUR,per MWh", "EUR/MWh", None),
@@ -132,6 +136,27 @@ def test_a_line_that_speaks_of_ends_is_not_passed_over(preamble):
     assert (first_hour(ends), ends.warnings) == (11, [])
 
 
-@pytest.mark.parametrize("titles", ["", "Export\n", "Export\nMeter 7\n", "Export,\nMeter 7,\n"])
+@pytest.mark.parametrize(
+    "titles", ["", "Export\n2026-07-14 09:00\n", "Export\nMeter 7\n", "Export,\nMeter 7,\n"]
+)
 def test_titles_above_a_table_with_no_header_are_not_taken_for_one(titles):
     assert Read("m.csv", titles + ROWS, tz="UTC").values == [1, 2]
+
+
+def test_a_table_with_no_header_may_start_with_a_gap():
+    assert Read("m.csv", "Export\n2026-07-14 11:00,N/A\n" + ROWS, tz="UTC").values == [None, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "End (CET),Load (MW)\nSite North\nActual values",
+        "End (CET),Load (MW)\nSite North,\nActual values,",
+        "Export\nMeter 7\n2026-07-14 11:00;9",
+        "Export\n2026-07-14 1l:00,9",
+        "2026-07-14 1l:00,9",
+    ],
+)
+def test_neither_a_header_nor_a_bad_row_is_passed_over_as_a_title(above):
+    with pytest.raises(InputError):
+        Read("m.csv", f"{above}\n{ROWS}", tz="UTC")

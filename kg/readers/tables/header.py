@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from difflib import SequenceMatcher
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
@@ -140,11 +141,12 @@ def _header_before(rows: list[Row], first: int) -> Header | None:
         if following and not any(map(is_dated, following[0].cells)):
             return None  # the dates are the headings
     above = [row.cells for row in rows[:first]]
-    while len(above) > 1 and _lacks_its_time(above[-1], above[-2], column):
-        first -= 1  # a row of values whose time is bad, which the reader will refuse
+    while above and _has_a_bad_time(above, cells, column):
+        first -= 1  # a row of values, which the reader will refuse
         above.pop()
-    if not any(cell for row in above[-2:] for cell in row[1:]):  # at most titles
-        if not is_dated(cells[column]) or not _has_number(rows[first]):
+    if not any(cell for row in above for cell in row[1:]):  # at most titles
+        timed = (row for row in rows[first:] if time_column(row) == column)
+        if not is_dated(cells[column]) or not any(map(_has_number, timed)):
             return None
         width = max(len(row.cells) for row in rows[first:])
         return Header(list(map(column_name, range(width))), rows[:first], rows[first])
@@ -157,13 +159,17 @@ def _header_before(rows: list[Row], first: int) -> Header | None:
     return Header(headings, rows[:first], rows[first])
 
 
-def _lacks_its_time(cells: list[str], upper: list[str], column: int) -> bool:
-    """Whether a row is one of values, and not a header that has numbers for headings."""
-    time = "".join(cells[column : column + 1])
+def _has_a_bad_time(above: list[list[str]], below: list[str], column: int) -> bool:
+    """Whether the last row above is one of values, and no title, nor a header that has numbers."""
+    cells, time = above[-1], "".join(above[-1][column : column + 1])
+    is_alike = SequenceMatcher(None, time[:40], below[column][:40]).ratio() > 0.8
+    if is_alike and is_dated(below[column]) and not is_dated(time):
+        return True
     numbers = [cell for cell in cells[:_WIDTH] if kind_of(cell) == "number"]
     is_across = len(numbers) > 2 and all(map(names_a_time, numbers))
     is_named = says(time, "time") and not re.search(r"\d", time)
-    return bool(numbers) and not is_across and not is_named and _width(upper) >= _width(cells)
+    is_headed = len(above) > 1 and _width(above[-2]) >= _width(cells)
+    return bool(numbers) and not is_across and not is_named and is_headed
 
 
 def _continues(upper: list[str], lower: list[str], column: int) -> bool:

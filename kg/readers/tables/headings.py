@@ -51,10 +51,14 @@ _OTHER_UNIT = re.compile(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[mkMG]?Wh?(/\w+)?|[A-Z]{
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
 _PART_OF_UNIT = re.compile(
     r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
-    r"|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk)[ _.]*$"
+    r"|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk"
+    r"|euro?[ _]?c(?:en)?ts?|(?:price|preis|pris)[ _][cp])[ _.]*$"
 )
-# These stand for millions only before a currency: `load_m_mw` is in MW.
-_MUCH_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn)[ _.]*$")
+# These are a part of the unit only before a currency: `load_m_mw` is in MW.
+_PART_OF_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn|t|c|ct|cent)[ _.]*$")
+_HUNDREDTH = re.compile(r"GBp|(?i:cts?|cents?|¢|pence|[oøö]re|rp|snt|[cp](?=/))(?!\w)")
+_MULTIPLE = re.compile(rf"[kMT] ?({'|'.join(CURRENCIES)})")
+_WHOSE_CENTS = [[currency] for currency in (*CURRENCIES, "$")]
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
 
@@ -103,11 +107,11 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
     A text that stands apart may name any part of the unit, as MWh does of EUR/MWh.
     One beside a number has to be how the unit starts.
     """
-    own, others = ((as_unit(one) or "").replace("cent", "ct").split("/") for one in (text, unit))
+    own, others = _parts(text), _parts(unit)
     if not own[0] or not others[0]:
         return False
-    if others[0] == "ct" and len(own) == 1 and own[0] in (*CURRENCIES, "$") and not beside_number:
-        return False  # it says whose cents they are
+    if others[0] == "ct" and own in _WHOSE_CENTS and not beside_number:
+        return False
     if "$" in (own[0], others[0]):  # which may also stand for a currency that kg does not know
         for parts in (own, others):
             if parts[0] in DOLLARS or parts[0].lower() not in _UNITS:
@@ -117,10 +121,17 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
     return any(a and b and not a & b for a, b in zip(_by_kind(own), _by_kind(others), strict=True))
 
 
+def _parts(text: str) -> list[str]:
+    """Of a unit, with `ct` for the hundredth of any currency. Other text has one empty part."""
+    if hundredth := _HUNDREDTH.match(unit := as_unit(text) or text):
+        return f"ct{unit[hundredth.end() :]}".split("/")
+    return (unit if _MULTIPLE.fullmatch(unit) else as_unit(text) or "").split("/")
+
+
 def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
     """The currencies and the measures among the parts of a unit."""
-    money = {*CURRENCIES, "$", "GBp", "ct"} & set(parts)
-    return money, {part for part in parts if part.lower() in _MEASURES}
+    money = {part for part in parts if part in (*CURRENCIES, "$", "ct") or _MULTIPLE.match(part)}
+    return money, {part for part in parts if part.lower() in _MEASURES or part == "W"}
 
 
 def label_and_unit(heading: str) -> tuple[str, str]:
@@ -136,5 +147,7 @@ def label_and_unit(heading: str) -> tuple[str, str]:
     if not ending or _PART_OF_UNIT.search(spaced[: ending.start(1)]):
         return heading, ""
     unit = as_unit(ending[1]) or ""
-    is_part = unit in CURRENCIES and _MUCH_MONEY.search(spaced[: ending.start(1)])
+    is_part = unit.partition("/")[0] in CURRENCIES and _PART_OF_MONEY.search(
+        spaced[: ending.start(1)]
+    )
     return heading, "" if is_part else unit

@@ -22,12 +22,12 @@ from kg.readers.tables.values.zones import Zone
 _ZONE = (
     r"time[ _-]?zone(?: offset| name| id)?|tz|utc[ _]offset|zeitzone|tids[sz]one?|tijdzone"
     r"|aikavyöhyke|fuseau horaire|zona horaria"
-    r"|(?:all )?time(?:stamp)?s(?: are)?(?: given| shown| stated)? in|all times(?: are)?"
+    r"|(?:all )?time(?:stamp)?s(?: are)?(?: given| shown| stated)? in|(?:all )?times are|all times"
 )
 # No word may stand before it: `Price unit` and `per unit` tell of something else.
 _UNIT = r"(?<!\w[ _-])(?:units?(?: of measure(?:ment)?)?|uom|einheit|enhe[td]|unidad|unité|eenheid)"
 _ENDS = (
-    r"(?i)\b(end of (the |each |an? )?(\S+ )?(interval|period|hour|step)"
+    r"(?i)\b(end of (the |each |an? )?(\S+ ){0,2}(interval|period|hour|step)"
     r"|(interval|period|hour)[ _-]ending|(interval|hour)[ _-]end|intervallende)\b"
 )
 
@@ -59,19 +59,22 @@ def _clear_zone(text: str) -> tzinfo | None:
 
 
 def doubts_of_units(grid: Grid, used: Collection[str]) -> Warnings:
-    stated = [
-        one
-        for one in _labelled(grid, _UNIT, as_unit)
-        if as_unit(one.text) and len(one.text) > 1  # `Unit,A` names a generating unit
-    ]
+    stated = {_unit_in(text): place for text, place in _labelled(grid, _UNIT, _unit_in)}
+    stated.pop("", None)
     if len(stated) != 1:
         return []
-    text, place = stated[0]
+    ((text, place),) = stated.items()
     if not any(used):
         return [(place, f"the line says {text}, and the values have no unit; give --unit")]
     if all(contradict(text, unit) for unit in used):
         return [(place, f"the line says {text}, and the values were read in {min(used)}")]
     return []
+
+
+def _unit_in(text: str) -> str:
+    """Without brackets around it or a remark after it. `Unit,A` names a generating unit."""
+    bare = text.partition(" (")[0].strip("[]()")
+    return bare if as_unit(bare) and len(bare) > 1 else ""
 
 
 def ends_above(grid: Grid) -> Stated | None:

@@ -193,13 +193,14 @@ class Reading:
                 yield Timeline.uid_for(other), message
 
     def _overruled_units(self) -> Warnings:
-        """A layout's unit counts, but its name for a column may fit a heading with another."""
-        found = {
-            f"the heading {q.heading!r} says {headed}, and the layout has it read in {q.unit}": None
-            for q in self.all_quantities
-            if q.column.stated.column.removesuffix("?") != q.heading
-            and contradict(headed := label_and_unit(q.heading)[1], q.unit)
-        }
+        """A layout's unit counts, but only a heading that it spells out is overruled in silence."""
+        found: dict[str, None] = {}
+        for quantity in self.all_quantities:
+            heading, unit = quantity.heading, quantity.unit
+            is_named = quantity.column.stated.column.removesuffix("?") == heading
+            for own in (quantity.unit_in_cells, "" if is_named else label_and_unit(heading)[1]):
+                if contradict(own, unit):
+                    found[f"{heading!r} is in {own}, and the layout has it read in {unit}"] = None
         return [(self.grid.header_place, message) for message in found]
 
     def _statements(self) -> dict[str, Statement]:

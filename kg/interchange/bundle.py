@@ -1,8 +1,11 @@
 """What an audit bundle needs, besides a lineage's own nodes, to give the same answers elsewhere."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from kg.series.spans import NOW
+from kg.store import graph, reads, stated
 from kg.store.connection import Transaction
 
 # These lead to other work: the lineage has followed them as far as they matter.
@@ -48,7 +51,7 @@ def around(tx: Transaction, lineage: Iterable[str]) -> Bundle:
     frontier = set(uids)
     while frontier:
         needed = tx.each(_NEEDS, list(frontier), notFollowed=_NOT_FOLLOWED)
-        frontier = {row["uid"] for row in needed} - uids
+        frontier = {*(row["uid"] for row in needed), *_read_again(tx, frontier)} - uids
         uids |= frontier
     held = tx.stream(
         """
@@ -58,3 +61,23 @@ def around(tx: Transaction, lineage: Iterable[str]) -> Bundle:
         uids=list(uids),
     )
     return Bundle(uids, {row["file"] for row in held if row["uid"] not in uids})
+
+
+def _read_again(tx: Transaction, uids: Iterable[str]) -> Iterator[str]:
+    """What these results named as inputs, and what is in force there, which tells staleness."""
+    query = """
+        MATCH (n:KgNode {uid: row}) WHERE (n)-[:HAS_READ]->()
+          AND (NOT n:ObjectVersion OR (n)<-[:CURRENT_VERSION]-())
+        RETURN row"""
+    held = reads.held_by(tx, list(tx.lists(query, uids)), numbers=False)
+    every = [read for own in held.values() for read in own]
+    yield from graph.find_ids(tx, {read.input for read in every})
+    timed = [read for read in every if read.of in (reads.Of.TIMELINE, reads.Of.SERIES)]
+    windows = defaultdict(list)
+    for read in timed:
+        windows[read.place].append(read.window)
+    found = stated.on_timelines(tx, windows)
+    for read in timed:
+        for version in found[read.place]:
+            if stated.holds_anywhere(version, [read.window], read.as_of or NOW):
+                yield version.source.series

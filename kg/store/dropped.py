@@ -53,6 +53,14 @@ def look(tx: Write, paths: Sequence[str], prune: bool) -> list[tuple[str, str, i
     return found
 
 
+def pruned(tx: Write, tables: Sequence[str]) -> set[str]:
+    """Those of the tables that hold withdrawals: the only series that stand in no line."""
+    query = """
+        MATCH (file:KgNode {uid: row})
+        WHERE EXISTS { (file)<-[place:IN_SET]-(:TimeSeries) WHERE place.line IS NULL } RETURN row"""
+    return set(tx.lists(query, tables))
+
+
 def _objects(tx: Write, file: Row) -> Iterator[tuple[str, Declaration]]:
     for uid, stored in master.read(tx, file["objects"]).items():
         said = stored.state.said[file["path"]]

@@ -116,6 +116,10 @@ class _Load:
                 self._read(inputs)
             self._flush()
             self._wait()
+            if self.choices.known_at and self.tally.report["present"]:
+                log.info(
+                    "What was there already keeps its time; unload it first to give it another."
+                )
             if declaring := self.tally.declaring:
                 for file, line, message in self.store.read(
                     lambda tx: links.still_waiting(tx, declaring)
@@ -175,8 +179,10 @@ class _Load:
                 if len(first) > 1:
                     self._stream(each.describe(first[0]), chain(first, parts))
                     continue
+                if is_export := bool(first[0].export):  # it may hold a file of the same batch
+                    self._flush()
                 self.batch.append((each.describe(first[0]), first[0]))
-                self.weight += first[0].weight + 5
+                self.weight += self.full + 1 if is_export else first[0].weight + 5
             if self.weight > self.full:
                 self._flush()
         if present and self.choices.prune:
@@ -225,13 +231,20 @@ class _Load:
 
     def _finish(self, writer: Writer, files: list[File]) -> None:
         writer.finish()
-        if misread := [file.previous for file in files if file.previous and file.read_again]:
+        misread = [file.previous for file in files if file.previous and file.read_again]
+        pruned = dropped.pruned(writer.tx, misread)
+        if misread:
             unload.unload_or_mark(writer.tx, misread)
-        prune = self.choices.prune
-        by_path = {f.properties["path"]: f for f in files if prune or (f.previous and not f.known)}
-        for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
-            by_path[path].dropped = message, bool(objects) and not prune
-            by_path[path].new["withdrawn"] += objects * prune
+        for prune in (True, False):
+            by_path = {
+                file.properties["path"]: file
+                for file in files
+                if prune == (self.choices.prune or file.previous in pruned)
+                and (prune or (file.previous and not file.known))
+            }
+            for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
+                by_path[path].dropped = message, bool(objects) and not prune
+                by_path[path].new["withdrawn"] += objects * prune
 
     def _stream(self, described: Properties, parts: Iterator[Records]) -> None:
         self._flush()

@@ -108,6 +108,24 @@ def test_other_options_replace_a_files_reading_and_the_rest_are_remembered(kb, w
     assert names(kb) == ["other", "plant"]
 
 
+def test_what_was_pruned_stays_withdrawn_when_the_table_is_read_again(kb, write):
+    kb.load(write("m.csv", meter(1, 2, 3)))
+    kb.load(path := write("m.csv", meter(1, 2)), prune=True)
+    kb.load(path, unit="MW")
+    assert held(kb, "m") == {0: 1, 1: 2}
+    kb.load(write("n.csv", meter(1, 2, 3)))
+    kb.load(path := write("n.csv", meter(1, 2)))
+    kb.load(path, unit="MW")
+    assert held(kb, "n") == {0: 1, 1: 2, 2: 3}
+
+
+def test_a_load_says_that_it_gives_a_known_table_no_other_time(kb, write, caplog):
+    kb.load(path := write("m.csv", meter(1, 2)))
+    with caplog.at_level("INFO", "kg"):
+        assert kb.load(path, known_at="2026-01-01")["present"] == 1
+    assert "keeps its time" in caplog.text
+
+
 def test_a_table_can_move_and_be_read_otherwise_in_one_load(kb, write):
     kb.load(path := write("a/m.csv", meter(1, 2, first=5, zone="")), tz="UTC")
     moved = path.rename(path.parent.parent / "m.csv")

@@ -13,6 +13,7 @@ import pytest
 from documents import document, hour, period, prices
 
 from kg import NotFoundError
+from kg.store import format
 
 HOURS = range(4)
 PRICES = "Belgium day-ahead prices"
@@ -228,6 +229,7 @@ class History:
         self.clock += 10
         actions = [self.load, self.declare, self.run_job, self.unload]
         self.rng.choices(actions, [3, 4, 2, 1])[0]()
+        assert not self.kb._store.database.read(format.state).bypassed
         self.answers[self.clock] = self.check(self.clock, None)
         past = self.rng.choice(range(10, self.clock + 1, 10))
         then = self.check(past, self.time(past))

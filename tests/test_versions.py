@@ -424,6 +424,31 @@ def test_a_large_load_keeps_the_count_that_tells_of_links_by_others(kb, write):
     assert is_bypassed() is True
 
 
+@pytest.mark.parametrize("when", ["during a write", "between parts", "after a load was cut off"])
+def test_kgs_own_writes_do_not_hide_a_link_by_others(kb, when):
+    def link():
+        with kb._store.database.session() as session:
+            session.run("MATCH (a {mRID: 'b'}), (b {mRID: 'a'}) CREATE (a)-[:DERIVED_FROM]->(b)")
+
+    def cut_a_link(tx):
+        tx.run("MATCH (c {mRID: 'c'})-[r:IN_SET]->(f) DELETE r CREATE (c)-[:IN_SET]->(f)")
+
+    for mrid in "abc":
+        kb.add("Series", mRID=mrid, Period=hourly([1]))
+    if when == "during a write":
+        kb._store.write(lambda tx: (cut_a_link(tx), link()))
+    elif when == "between parts":
+        with kb._store.writing_in_parts() as in_turn:
+            in_turn(cut_a_link)
+            link()
+    else:
+        with kb._store.database.session() as session:
+            session.run("CREATE (:KgNode:InstanceSet {uid: 'large', unfinished: true})")
+        link()
+    kb.add("Series", mRID="a", Period=hourly([2]))
+    assert stale(kb) == {"b"}
+
+
 def test_an_answer_sees_a_write_whole_or_not_at_all(kb, write):
     kb.load(write("1.xml", price_document([10, 20], series="p1")))
     kb.add("Series", mRID="cost", DerivedFrom="p1")

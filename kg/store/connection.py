@@ -71,6 +71,11 @@ class Transaction:
             for record in self._result(FOR_EACH + query, {**parameters, "batch": {"rows": batch}}):
                 yield record[0]
 
+    def commit(self) -> None:
+        """Only for one that `Database.open_transaction` gave."""
+        assert isinstance(self._tx, neo4j.Transaction)
+        self._tx.commit()
+
     def notice(self, message: str, level: int = logging.INFO) -> None:
         """Say something once the transaction has succeeded. It may be tried more than once."""
         self.notices.append((level, message))

@@ -1,7 +1,6 @@
 """The stored format: its version, its constraints and indexes, and the lock that writers share."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from kg.errors import DatabaseError, KgError
 from kg.model.identity import FORMAT_VERSION, make_uid
 from kg.model.schema import STORED_CLASSES, stored_attributes
+from kg.store import link_count
 from kg.store.connection import Database, Transaction
 
 log = logging.getLogger("kg")
@@ -68,16 +68,10 @@ _SCHEMA = {
 }
 
 
-# Neo4j keeps this count, so it costs nothing. It tells when others have made or cut links.
-_COUNTED = (
-    "DERIVED_FROM|USED|HAS_SERIES|RESULT_OF|HAS_PERIOD"
-    "|ON_TIMELINE|IN_DOCUMENT|SUPERSEDES|PLANNED_AS|SAME_AS"
-)
-_COUNT = f"MATCH (:KgNode)-[r:{_COUNTED}]->() WITH count(r) AS links"
-_STATE = f"""{_COUNT}
+_STATE = f"""{link_count.COUNTS}
 OPTIONAL MATCH (store:KgNode) WHERE store.uid IN $uids
 RETURN store.formatVersion AS version, coalesce(store.steps, []) AS steps, store.cursor AS cursor,
-       store.linkCount <> links AS bypassed, datetime.realtime() AS now,
+       store.linkCount <> lineage AS bypassed, [lineage, all] AS links, datetime.realtime() AS now,
        COLLECT {{ MATCH (file:InstanceSet {{unfinished: true}}) RETURN file.uid }} AS unfinished
 ORDER BY version DESC LIMIT 1"""
 
@@ -90,6 +84,7 @@ class State(NamedTuple):
     cursor: str | None
     bypassed: bool | None
     """Something other than kg's writer has made or cut links."""
+    links: link_count.Counts
     now: datetime
     unfinished: list[str]
     """Large files that are only partly in."""
@@ -105,7 +100,9 @@ def state(tx: Transaction) -> State:
 
 
 def unchecked_state(tx: Transaction) -> State:
-    return State(**tx.run(_STATE, uids=[STORE_UID, _FIRST_UID])[0])
+    (row,) = tx.run(_STATE, uids=[STORE_UID, _FIRST_UID])
+    row["links"] = link_count.Counts(*row["links"])
+    return State(**row)
 
 
 def lock(tx: Transaction, database: Database) -> State:
@@ -123,14 +120,19 @@ def lock(tx: Transaction, database: Database) -> State:
     return found if locked or found.version != FORMAT_VERSION else lock(tx, database)
 
 
-def note_counts(tx: Transaction, added: Counter[str] | None = None) -> None:
-    """`added` spares a count, for which Neo4j goes through all the changes once for each type."""
-    if added is None:
-        query = f"{_COUNT} MATCH (store:KgNode {{uid: $uid}}) SET store.linkCount = links"
-        tx.run(query, uid=STORE_UID)
-    else:
-        query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = store.linkCount + $more"
-        tx.run(query, uid=STORE_UID, more=sum(added[type] for type in _COUNTED.split("|")))
+def add_links(tx: Transaction, change: int | None) -> None:
+    """With None, the number is left wrong, so that whoever comes next catches up."""
+    query = """
+        MATCH (store:KgNode {uid: $uid})
+        SET store.linkCount = coalesce(store.linkCount + $change, -1)"""
+    if change != 0:
+        tx.run(query, uid=STORE_UID, change=change)
+
+
+def accept_links(tx: Transaction, counts: link_count.Counts) -> None:
+    """For when the steps are noted that take in all that is there."""
+    query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = $count"
+    tx.run(query, uid=STORE_UID, count=counts.lineage)
 
 
 def note_steps(tx: Transaction, steps: list[str], cursor: str | None = None) -> None:
@@ -182,7 +184,7 @@ def install(database: Database, migration: list[str]) -> None:
             version=FORMAT_VERSION,
             steps=migration,
         )
-        note_counts(tx)
+        accept_links(tx, link_count.counts(tx))
 
     for work in (name_everything, create_schema, await_own_indexes, take_over):
         try:

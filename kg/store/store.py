@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from kg.errors import DatabaseError, UsageError
 from kg.model.identity import FORMAT_VERSION
-from kg.store import follow_up, format, migration, progress, unload
+from kg.store import follow_up, format, link_count, migration, progress, unload
 from kg.store.connection import Database, DisturbedError, Transaction
 from kg.store.format import State
 from kg.store.write import Write
@@ -95,11 +95,11 @@ class Store:
         """Run `work`, perhaps more than once, in one transaction that holds the lock."""
 
         def in_turn(tx: Transaction) -> T:
-            write = Write(tx, self._turn(tx).now)
-            result = _followed_up(write, work)
+            state = self._turn(tx)
+            result = _followed_up(write := Write(tx, state.now), work)
             if dry_run:
                 raise _Undone(result)
-            format.note_counts(tx, write.links_added())
+            format.add_links(tx, link_count.change(write, state.links))
             return result
 
         while True:
@@ -115,6 +115,17 @@ class Store:
         """Hold the lock over several transactions. It goes with the process, if that is killed."""
         if self.database.users_transaction():
             raise UsageError("this takes several transactions, so it cannot be inside one of yours")
+        changes: list[int | None] = []
+
+        def part(work: Callable[[Write], T]) -> T:
+            def counted(tx: Transaction) -> tuple[T, int | None]:
+                before, write = link_count.counts(tx), Write(tx, state.now)
+                return _followed_up(write, work), link_count.change(write, before)
+
+            result, change = self.database.write(counted)
+            changes.append(change)
+            return result
+
         while True:
             with self.database.open_transaction() as holder:
                 try:
@@ -122,10 +133,12 @@ class Store:
                 except _Behind as behind:
                     state = behind.state
                 else:
-                    yield lambda work: self.database.write(
-                        lambda tx: _followed_up(Write(tx, state.now), work)  # noqa: B023
-                    )
-                    format.note_counts(holder)
+                    try:
+                        yield part
+                    finally:  # the parts so far are committed, whatever has happened since
+                        total = None if None in changes else sum(filter(None, changes))
+                        format.add_links(holder, total)
+                        holder.commit()
                     return
             self.catch_up(state)
 
@@ -185,10 +198,11 @@ class Store:
             steps = steps if cursor else steps[1:]
         elif state.bypassed or self.bypassed:
             steps, self.bypassed = migration.AFTER_DIRECT_WRITES, False
+            format.accept_links(tx, state.links)
         else:
             return 0
         format.note_steps(tx, steps, cursor)
-        format.note_counts(tx)
+        format.add_links(tx, link_count.change(write, state.links))
         # Uids are spread evenly, so the cursor tells how far a step has come.
         done = int(cursor[:2], 16) / 256 if cursor and re.match("[0-9a-f]{2}", cursor) else 0
         return len(steps) - done + 0.01

@@ -33,11 +33,13 @@ class Write(Transaction):
         self._results.append(super()._result(query, parameters))
         return self._results[-1]
 
-    def links_added(self) -> Counter[str] | None:
-        """The new relationships by type, or None if it has made or cut any but those in bulk."""
-        counters = (result.consume().counters for result in self._results)
-        changed = sum(each.relationships_created + each.relationships_deleted for each in counters)
-        return self.created if changed == self.created.total() else None
+    def links_made_and_cut(self) -> tuple[int, int]:
+        """How many relationships it has created, in any way, and how many it has deleted."""
+        counters = [result.consume().counters for result in self._results]
+        return (
+            sum(each.relationships_created for each in counters),
+            sum(each.relationships_deleted for each in counters),
+        )
 
     def tick(self) -> datetime:
         """A time for the next statement, with room before it for what has to be captured."""

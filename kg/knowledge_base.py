@@ -253,7 +253,9 @@ class KnowledgeBase:
             True, depth, limit, as_of_instant(as_of, zone), instant_of(at, zone), zone=zone
         )
         return self._ask(
-            ref, lambda tx, subject: lineage.trace(tx, subject, question), question.as_of
+            version_text(ref),
+            lambda tx, subject: lineage.trace(tx, subject, question),
+            question.as_of,
         )
 
     def impact(
@@ -321,7 +323,7 @@ class KnowledgeBase:
         if not refs:
             raise UsageError("name at least one Timeline or series")
         zone = zone_of(tz)
-        window, texts = window_of(from_, to, zone), [ref_text(ref) for ref in refs]
+        window, texts = window_of(from_, to, zone), [version_text(ref) for ref in refs]
         question = values.Question(
             window, as_of_instant(as_of, zone), lead=lead_of(lead), most=columns.MOST_STEPS
         )
@@ -357,19 +359,16 @@ class KnowledgeBase:
         """Run a prepared query; with no name, list them. A REF can stand for a uid."""
         if name is None:
             return Rows(listing())
-        query, given = (
-            prepared(name),
-            {key: with_refs(value) for key, value in (param or {}).items()},
-        )
+        query, given = prepared(name), _with_refs(param)
         return Rows(
             self._store.read(lambda tx: queries.run_prepared(tx, query, given), of_results=True)
         )
 
     def query_text(self, name: str, param: Mapping[str, Any] | None = None) -> str:
         """A prepared query with its parameters, ready to paste into Neo4j Browser."""
-        query = prepared(name)
+        query, given = prepared(name), _with_refs(param)
         return query.for_browser(
-            self._store.read(lambda tx: queries.arguments(tx, query, param or {}, complete=False))
+            self._store.read(lambda tx: queries.arguments(tx, query, given, complete=False))
         )
 
     def cypher(
@@ -392,7 +391,7 @@ class KnowledgeBase:
 
     def add(self, class_: str, /, *, tz: Zone = None, **slots: Any) -> Object:
         """Declare an object, or change the one with that mRID. Slots are as in an objects file."""
-        zone, stated = zone_of(tz), {name: with_refs(value) for name, value in slots.items()}
+        zone, stated = zone_of(tz), _with_refs(slots)
         return self._store.write(lambda tx: editing.add(tx, class_, stated, zone))
 
     def remove(self, ref: Ref) -> Object:
@@ -466,3 +465,7 @@ class KnowledgeBase:
     def _ask(self, ref: Ref, question: Callable[[Transaction, Subject], T], as_of: int = NOW) -> T:
         text = ref_text(ref)
         return self._store.read(lambda tx: question(tx, subject_of(tx, text, past=as_of != NOW)))
+
+
+def _with_refs(given: Mapping[str, Any] | None) -> dict[str, Any]:
+    return {name: with_refs(value) for name, value in (given or {}).items()}

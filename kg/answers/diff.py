@@ -1,5 +1,6 @@
 """What differs between two documents, files, series or other objects."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
@@ -10,7 +11,7 @@ from kg.answers import holdings
 from kg.answers.overview import stated_attributes
 from kg.model.internal import ObjectVersion
 from kg.model.schema import class_of, slot_for
-from kg.readers.records import Properties
+from kg.readers.records import Properties, present
 from kg.series import versions
 from kg.series.curves import TIMED, Form
 from kg.series.differences import Differences, differences
@@ -19,6 +20,7 @@ from kg.series.times import parse_step
 from kg.series.values import NO_VALUES, Kind, Values
 from kg.store import stated
 from kg.store.connection import Transaction
+from kg.store.contents import INPUT_TYPES
 from kg.store.subject import Subject
 
 
@@ -70,7 +72,8 @@ def _value_rows(series: str, found: Differences) -> Iterator[DiffRow]:
     before, after = found.before, found.after
     for change, old, new in zip(found, found.old, found.new, strict=True):
         row = _row(series, change.kind.field, change.old, change.new)
-        row["start"], row["end"] = moment(change.start), moment(change.end)
+        if change.start >= TIMED[0]:
+            row["start"], row["end"] = moment(change.start), moment(change.end)
         if old >= 0 and new >= 0:
             row["note"] = _note(before.kinds[before.kind[old]], after.kinds[after.kind[new]])
         yield row
@@ -124,8 +127,9 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
     """Objects' attributes, with their links as attributes too."""
     rows = tx.each(
         """
-        MATCH (:KgNode {uid: row})-[:VERSION_OF*0..1]->(n) WHERE NOT n:ObjectVersion
-        RETURN row, labels(n) AS labels, properties(n) AS properties,
+        MATCH (asked:KgNode {uid: row})-[:VERSION_OF*0..1]->(n) WHERE NOT n:ObjectVersion
+        RETURN row, CASE WHEN asked <> n THEN asked {.inputs, .stepwise, .curveType} END AS version,
+               labels(n) AS labels, properties(n) AS properties,
                [(n)-[r]->(m) WHERE NOT type(r) IN $skipped AND r.inferredBy IS NULL
                   AND r.read IS NULL AND NOT m:KgInternal
                 | [type(r), r.role, labels(m), coalesce(m.caption, m.uid)]] AS links
@@ -136,6 +140,9 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
     found = {}
     for row in rows:
         cls, linked = class_of(row["labels"]), defaultdict(list)
+        if version := row["version"]:
+            row["links"] = _links_then(tx, row["links"], version.pop("inputs"))
+            row["properties"] = present(row["properties"] | version)
         for type, role, labels, caption in row["links"]:
             slot = slot_for(cls, type, True, class_of(labels)) or type
             linked[f"{slot} ({role})" if role else slot].append(caption)
@@ -145,6 +152,15 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
             slot: "; ".join(sorted(names)) for slot, names in linked.items()
         }
     return found
+
+
+def _links_then(tx: Transaction, links: list[list[Any]], inputs: str) -> list[list[Any]]:
+    """An object's links, with the inputs of one of its versions in place of those it has now."""
+    query = """
+        MATCH (m:KgNode {uid: row[2]})
+        RETURN [row[0], row[1], labels(m), coalesce(m.caption, m.uid)]"""
+    others = [link for link in links if link[0] not in INPUT_TYPES.split("|")]
+    return [*others, *tx.lists(query, {tuple(each[:3]) for each in json.loads(inputs)})]
 
 
 def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:
@@ -173,7 +189,7 @@ def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:
             group[0].source.caption,
             group[0].mrid,
             facts[group[0].source.series],
-            versions.stated(group, Form.BLOCKS, TIMED),
+            versions.stated(group, Form.BLOCKS),
         )
         for key, group in groups.items()
     }

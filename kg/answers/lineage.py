@@ -109,7 +109,7 @@ def trace(tx: Transaction, subject: Subject, question: Question) -> Trace:
     upstream, depth, limit, as_of, at, window, zone = question
     walk = Walk(tx, upstream, as_of)
     root, starts = _root(walk, subject), _starts(tx, subject, upstream)
-    allows: Callable[[Step], bool] = lambda step: True  # noqa: E731
+    allows: narrowing.Allows = lambda step: True  # noqa: E731
     numbers: dict[str, list[Number]] = {}
     reached: dict[str, list[Span]] = {}
     if at is not None:

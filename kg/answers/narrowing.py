@@ -67,7 +67,8 @@ def to_one_number(
     while pending := {
         u: s for u, spans in pending.items() if (s := without(joined(spans), traced[u]))
     }:
-        owns, held = stated.own(tx, pending, as_of, None), reads.held_by(tx, pending)
+        owns = stated.own(tx, pending, as_of, None)
+        held = reads.of_results(tx, owns)
         onwards: dict[str, list[Span]] = defaultdict(list)
         for uid, spans in pending.items():
             traced[uid] = joined([*traced[uid], *spans])
@@ -169,10 +170,7 @@ def to_window(
         steps = list(walk.onwards(frontier, starts if frontier == [root] else ()))
         uids = {step.far for step in steps}
         owns = stated.own(tx, uids, walk.as_of, None)
-        readers = {uid: [uid, own.version.source.version or uid] for uid, own in owns.items()}
-        held = reads.held_by(
-            tx, {holder for each in readers.values() for holder in each}, numbers=False
-        )
+        held = reads.of_results(tx, owns, numbers=False)
         stated.fill(
             tx, ((own.version, ALL_TIME) for own in owns.values() if own.fixed and own.stepwise)
         )
@@ -184,8 +182,7 @@ def to_window(
             names = {step.near, source and source.uid}
             own_reads = [
                 read
-                for holder in readers.get(step.far, ())
-                for read in held.get(holder, ())
+                for read in held.get(step.far, ())
                 if step.type == read.type and names & {read.input, *read.suppliers}
             ]
             if own and own_reads:

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import neo4j
@@ -118,16 +119,22 @@ def run_cypher(store: Store, text: str, parameters: Row, write: bool) -> list[Ro
         if not write and not re.match(r"(?i)\s*explain\b", text):
             planned = re.sub(r"(?i)^\s*profile\b", "", text)
             _check_read_only(runner, planned, parameters)
-        result = runner.run(text, parameters)
-        rows = [plain(dict(record)) for record in result]
-        counters = result.consume().counters
+        try:
+            result = runner.run(text, parameters)
+            rows = [plain(dict(record)) for record in result]
+            counters = result.consume().counters
+        except BaseException:
+            if write and re.search(r"(?i)\btransactions\b", text):  # some may have been committed
+                with suppress(KgError):
+                    store.note_direct_write()
+            raise
     done = {name: count for name, count in vars(counters).items() if name[0] != "_" and count}
     if done:
         log.info(
             "%s", ", ".join(f"{n.replace('_', ' ')}: {c:,}" for n, c in done.items()).capitalize()
         )
-        # What a bulk of new links means for results is worked out when staleness is next asked for.
-        store.bypassed |= counters.contains_updates and counters.relationships_created < 10_000
+    if counters.contains_updates:
+        store.note_direct_write(is_bulk=counters.relationships_created >= 10_000)
     return rows
 
 

@@ -14,6 +14,8 @@ from kg.store import support
 from kg.store.connection import Transaction, in_micros
 
 INPUT_TYPES = "DERIVED_FROM|USED|HAS_SERIES|RESULT_OF"
+VERSIONED_TYPES = (*INPUT_TYPES.split("|"), "HAS_PERIOD")
+"""The relationships that a version keeps."""
 _COPIED = ("start", "end", "resolution", "timeZone", "positions", "fields", "units")
 
 

@@ -1,8 +1,10 @@
 """Recording declarations, from files, edits and neomodel alike."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+from kg.model import TimeSeries
 from kg.readers.records import Claim, Declaration, Node
 from kg.store import follow_up, graph, identify, links, master, periods, support
 from kg.store.replay import Change
@@ -33,6 +35,7 @@ def declare(
         edges |= links.update(tx, more)
         objects |= more
     follow_up.after_statements(tx, objects, edges, source, at)
+    _warn_of_namesakes(tx, (uid for uid in new if issubclass(classes[uid], TimeSeries)))
     return new, [
         (
             f"{(stored.state.cls or stored.cls).__name__} "
@@ -43,3 +46,17 @@ def declare(
         for change in stored.state.changes
         if change.old and change.statement[:2] == (at, source)
     ]
+
+
+def _warn_of_namesakes(tx: Write, new: Iterable[str]) -> None:
+    """A link prefers a declared series, so an empty one would hide the numbers that are meant."""
+    query = """
+        MATCH (s:KgNode {uid: row}) WHERE NOT (s)-[:HAS_PERIOD|HAS_SERIES]->()
+          AND (EXISTS { MATCH (t:KgNode {name: s.mRID}) USING INDEX t:KgNode(name)
+                        WHERE t:Timeline }
+            OR EXISTS { MATCH (t:KgNode {mRID: s.mRID}) USING INDEX t:KgNode(mRID)
+                        WHERE (t)-[:IN_DOCUMENT]->() AND (t)-[:HAS_PERIOD]->() })
+        RETURN s.mRID"""
+    for mrid in sorted(tx.lists(query, new))[:3]:
+        cause = f"the new series {mrid!r} has no values, and hides loaded values of that name"
+        tx.notice(f"{cause} from links; give it another mRID", logging.WARNING)

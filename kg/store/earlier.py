@@ -27,8 +27,7 @@ class Past:
         self.wishes = {
             id: wish
             for id, wish in wishes.items()
-            if wish.end.outgoing
-            and wish.end.type in (*contents.INPUT_TYPES.split("|"), "HAS_PERIOD")
+            if wish.end.outgoing and wish.end.type in contents.VERSIONED_TYPES
         }
         # A link that is there now has the target that it always had.
         kept = {one.link: one.target for one in seen.content.inputs}

@@ -9,6 +9,7 @@ from kg import model
 from kg.errors import InputError, NotFoundError
 from kg.model.associations import Association
 from kg.model.identity import EDITS_UID
+from kg.model.internal import ObjectVersion
 from kg.model.schema import slot_for
 from kg.readers.declarations import Declarer, Slot, declarable_class, declarable_slot, slots_of
 from kg.readers.records import Declaration, Link
@@ -66,7 +67,7 @@ def _is_linked(tx: Write, uid: str, link: Link) -> bool:
 
 
 def remove(tx: Write, ref: str) -> Object:
-    subject = subject_of(tx, ref)
+    subject = _not_a_version(subject_of(tx, ref))
     stored = master.read(tx, [subject.uid]).get(subject.uid)
     if not stored or not stored.is_declared or subject.is_a(model.InstanceSet):
         is_source = subject.is_a(model.InstanceSet)
@@ -130,7 +131,7 @@ def _is_same(edge: Row, link: Link) -> bool:
 
 
 def unlink(tx: Write, ref: str, slot: str, target: str) -> None:
-    near = subject_of(tx, ref)
+    near = _one(tx, ref)
     slot = declarable_slot(near.cls, slot)
     stated = master.read(tx, [near.uid])[near.uid].state.links
     if same_words := [link for link in stated if link.slot == slot and link.ref == target]:
@@ -156,13 +157,27 @@ def unlinking(tx: Write, near: Subject, slot: str, far: Subject) -> list[Declara
 
 
 def _ends(tx: Write, ref: str, slot: str, target: str) -> tuple[Subject, str, Subject]:
-    near = subject_of(tx, ref)
+    near = _one(tx, ref)
     slot = declarable_slot(near.cls, slot)
     if not (end := near.cls.associations().get(slot)):
         raise InputError(
             f"{slot} is an attribute; set it with `kg add {near.cls.__name__} mRID=... {slot}=...`"
         )
-    return near, slot, subject_of(tx, target, end.labels)
+    return near, slot, _one(tx, target, end.labels)
+
+
+def _one(tx: Write, ref: str, labels: Sequence[str] = ("KgNode",)) -> Subject:
+    subject = _not_a_version(subject_of(tx, ref, labels))
+    if subject.uid not in subject.uids:
+        raise InputError(f"{ref!r} names several files or executions; give the uid of one")
+    return subject
+
+
+def _not_a_version(subject: Subject) -> Subject:
+    if subject.is_a(ObjectVersion):
+        name = subject.object["caption"]
+        raise InputError(f"{subject.uid} is one version of {name}, and cannot be edited")
+    return subject
 
 
 def _stable_ref(subject: Subject) -> str:

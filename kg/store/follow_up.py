@@ -34,7 +34,6 @@ from kg.store.replay import RESTATING, Change
 from kg.store.versions import Occasion, Plan
 from kg.store.write import Write
 
-_OF_VERSIONS = (*contents.INPUT_TYPES.split("|"), "HAS_PERIOD")
 _HIDING = ("cancelledTS", "docStatus", "hiddenSpans", "revisionFate")
 
 
@@ -213,7 +212,7 @@ def after_edges(tx: Write, edges: set[Ends]) -> None:
 
 
 def _readers(edges: Iterable[Ends]) -> set[str]:
-    return {edge.start for edge in edges if edge.type in _OF_VERSIONS}
+    return {edge.start for edge in edges if edge.type in contents.VERSIONED_TYPES}
 
 
 def _after_structure(tx: Write, edges: set[Ends], documents: set[str], runs: set[str]) -> None:

@@ -125,6 +125,18 @@ def held_by(tx: Transaction, holders: Iterable[str], numbers: bool = True) -> di
     return {uid: [from_row(*read) for read in reads] for uid, reads in rows}
 
 
+def of_results(
+    tx: Transaction, owns: Mapping[str, Own], numbers: bool = True
+) -> dict[str, list[Read]]:
+    """Each result's own reads, and those of its version. `kg link` gives a fixed series one too."""
+    version_of = {uid: own.version.source.version for uid, own in owns.items()}
+    query = "MATCH (:KgNode {uid: row})-[:CURRENT_VERSION]->(v) RETURN [row, v.uid]"
+    version_of.update(tx.lists(query, [uid for uid, own in owns.items() if own.fixed]))
+    holders = {uid: sorted({uid, version or uid}) for uid, version in version_of.items()}
+    held = held_by(tx, {holder for each in holders.values() for holder in each}, numbers)
+    return {uid: [r for h in each for r in held.get(h, ())] for uid, each in holders.items()}
+
+
 def of_timeline(
     type: str, uid: str, caption: str, found: Sequence[Version], window: Span, as_of: int
 ) -> Read:

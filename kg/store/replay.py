@@ -90,17 +90,22 @@ class _Player:
         self.latest: datetime | None = None
         self.by_name: dict[str, Properties] = defaultdict(dict)
         """What files of each name last said, wherever they lay."""
+        self.last_version: Properties = {}
+        """The values and inputs as they were last stated, if that was by a file."""
+        self.played: dict[tuple[str, datetime], Statement] = {}
 
     def play(self, statement: Statement) -> Change:
         stated, change = statement.declaration, Change(statement, {}, {})
         slots = _slots(stated)
-        news = self._news(statement, slots)
+        news, differing = self._news(statement, slots)
+        self.played[statement.path, statement.at] = statement
         unlinked = {link.slot for link in stated.unlinks} | set(stated.withdraws)
         if versioned := {slot for slot in news | unlinked if self._is_versioned(slot)}:
             known = stated.attributes.get("knownAt") or stated.known
             time = known or (max(statement.at, self.latest) if self.latest else BEGINNING)
             behind = time > self.until or time < (self.latest or time)
-            restates = bool(stated.cls and versioned & set(RESTATING))
+            is_anew = not {*RESTATING, "knownAt"}.isdisjoint(differing | unlinked)
+            restates = bool(stated.cls and versioned & set(RESTATING)) and is_anew
             change = change._replace(versioned=True, restates=restates, known=known, behind=behind)
             if behind:
                 news -= versioned
@@ -109,6 +114,7 @@ class _Player:
                 )
             else:
                 self.latest = time
+                self.last_version = slots if statement.path else {}
         if stated.cls and news:
             self.state.removed = False
         if stated.removed or stated.withdraws:
@@ -123,11 +129,12 @@ class _Player:
             return slot not in self.ends and slot != "mRID"
         return self.has_versions and slot in _VERSIONED
 
-    def _news(self, statement: Statement, slots: Properties) -> set[str]:
-        """The slots in which a statement does not just repeat an earlier content of its file."""
+    def _news(self, statement: Statement, slots: Properties) -> tuple[set[str], set[str]]:
+        """The slots that take effect, and those of them that do not just repeat a file."""
         stated = statement.declaration
         before = self.by_name[re.split(r"[/\\!]", statement.path)[-1]]
-        news = {slot for slot, value in slots.items() if before.get(slot, before) != value}
+        news = _differing(slots, before)
+        differing = set(news) if before else _differing(slots, self.last_version)  # if renamed
         for slot in (*stated.withdraws, *(link.slot for link in stated.unlinks)):
             before.pop(slot, None)
         if "mRID" in stated.withdraws:
@@ -137,10 +144,10 @@ class _Player:
             statement.path and statement.format > 1 and stated.cls and not stated.difference
         )
         if not may_repeat or (news and self.state.removed):
-            return set(slots)
+            return set(slots), set(slots)
         if any(map(self._is_versioned, news)):  # a version is stated whole
             news.update(filter(self._is_versioned, slots))
-        return news
+        return news, differing
 
     def _withdraw(self, statement: Statement, change: Change) -> None:
         """Take back what the statement's own file said, or what anybody said."""
@@ -159,7 +166,20 @@ class _Player:
                 by.pop(path, None)
             if not by:
                 self._unlink(link, change)
+        for slot in sorted(change.old.keys() & self.ends.keys()):
+            if slot == "Period" or self.ends[slot].single:
+                self._restore(slot, change)
         state.removed = not any("mRID" in said for said in state.said.values())
+
+    def _restore(self, slot: str, change: Change) -> None:
+        """Bring back the links that those just withdrawn had taken the place of."""
+        state = self.state
+        others = [(said[slot][0], path) for path, said in state.said.items() if slot in said]
+        if others and not any(link.slot == slot for link in state.links):
+            at, path = max(others)
+            for link in sorted(state.said[path][slot][1], key=repr):
+                state.links[link] = {path: self.played[path, at]}
+                change.new.setdefault(slot, []).append(link.ref)
 
     def _set_attributes(self, stated: Declaration, news: set[str], change: Change) -> None:
         held = self.state.attributes
@@ -217,6 +237,10 @@ def _slots(stated: Declaration) -> Properties:
     for link in stated.links:
         links.setdefault(link.slot, set()).add(link)
     return stated.attributes | links
+
+
+def _differing(slots: Properties, before: Properties) -> set[str]:
+    return {slot for slot, value in slots.items() if slot not in before or before[slot] != value}
 
 
 def _identity(key: str, known: Any, value: Any, stated: Declaration) -> Any:

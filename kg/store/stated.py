@@ -29,7 +29,8 @@ from kg.store.support import FIXED
 # Of the period `p`. Positions that just count up come as their number.
 _PERIOD = f"""[
   {in_micros("p.start")}, {in_micros("p.end")}, p.resolution, p.timeZone, p.fields, p.units,
-  CASE p.positions WHEN range(1, size(p.positions)) THEN size(p.positions) ELSE p.positions END,
+  CASE p.positions WHEN range(1, coalesce(size(p.positions), 0)) THEN size(p.positions)
+    ELSE p.positions END,
   [f IN p.fields | CASE WHEN p[f + '.positions'] <> p.positions THEN p[f + '.positions'] END],
   [f IN p.fields | p[f + '.values']], p.blanks, p.daily, p.negated, p.knownTimes,
   lines[2 * k..2 * k + 2] + CASE lines[2 * k + 1]

@@ -91,6 +91,11 @@ class Store:
         if not state.is_whole or (writing and state.version is None):
             self.catch_up(state)
 
+    def note_direct_write(self, *, is_bulk: bool = False) -> None:
+        """After a user's own Cypher. For a bulk of links, kg catches up only once it has to."""
+        self.bypassed |= not is_bulk
+        self.database.write(lambda tx: format.add_links(tx, None))  # in case this process ends
+
     def write(self, work: Callable[[Write], T], *, dry_run: bool = False) -> T:
         """Run `work`, perhaps more than once, in one transaction that holds the lock."""
 

@@ -100,7 +100,7 @@ def _let_go(tx: Write, held: list[Row], files: Sequence[str], first_path: str = 
            | [startNode(r).uid, type(r), endNode(r).uid, r.declaredAs]] AS edges
         """,
         uids,
-        inputs=[*contents.INPUT_TYPES.split("|"), "HAS_PERIOD"],
+        inputs=contents.VERSIONED_TYPES,
     )
     gone = {uid for row in doomed for uid in (row["uid"], *row["versions"])}
     removed = graph.delete_nodes(tx, [*gone, *changes.members(tx, gone)])

@@ -542,19 +542,53 @@ def test_staleness_passes_through_jobs_that_write_back_by_a_detour(kb, length):
 
 
 @pytest.mark.parametrize("asked", [{"field": "price"}, {"resolution": "PT15M"}])
-def test_values_of_another_kind_than_was_asked_for_still_fill_an_empty_window(kb, asked):
-    store(kb, "meter", hourly([1, 2]))
+@pytest.mark.parametrize("declared", [False, True])
+def test_values_of_another_kind_than_was_asked_for_fill_an_empty_window(kb, asked, declared):
+    def meter(*values):
+        if declared:
+            kb.add("Series", mRID="meter", Period=hourly(values))
+        else:
+            store(kb, "meter", hourly(values))
+
+    meter(1, 2)
     with kb.job("total") as job:
         total = job.read("meter", from_=hour(2), to=hour(4), **asked).sum()
         job.write("total", hourly([total] * 2, hour(2)))
     assert stale_hours(kb) == []
-    store(kb, "meter", hourly([3, 4], hour(2)))
+    meter(1, 2, 3, 4)
     assert stale_hours(kb) == [("total", [hour(2)])]
 
 
-def test_a_job_cannot_read_its_own_write_by_uid_either(kb):
-    store(kb, "meter", hourly([1, 2]))
+def test_a_job_cannot_read_its_own_write_by_another_name(kb):
+    for name in ("meter", "old meter"):
+        store(kb, name, hourly([1, 2]))
+    kb.link("meter", "SameAs", "old meter")
+    uid = kb.show("meter")["uid"]
+    kb.add("Series", mRID="namesake", name="meter", Period=hourly([5, 6]))
     with kb.job("again") as job:
         job.write("meter", hourly([3, 4]))
-        with pytest.raises(UsageError, match="stored only when it ends"):
-            job.read(kb.show("meter")["uid"])
+        for ref in (uid, "old meter"):
+            with pytest.raises(UsageError, match="stored only when it ends"):
+                job.read(ref)
+        assert job.read("namesake").tolist() == [5, 6]
+
+
+@pytest.mark.parametrize("through", ["whole", "run"])
+def test_staleness_passes_through_a_detour_by_declared_objects(kb, through):
+    def copy(name, ref):
+        with kb.job(name) as job:
+            job.write(name, job.read(ref))
+
+    store(kb, "raw", hourly([1, 2]))
+    copy("clean", "raw")
+    if through == "whole":
+        kb.add("Series", mRID="part", DerivedFrom="clean", Period=hourly([1, 2]))
+        kb.add("Series", mRID="last", Series="part")
+    else:
+        kb.add("MarketRun", mRID="run", Used="clean")
+        kb.add("Series", mRID="last", ResultOf="run", Period=hourly([1, 2]))
+    copy("clean", "last")
+    copy("out", "clean")
+    assert kb.stale() == []
+    store(kb, "raw", hourly([9, 2]))
+    assert {row["job"] for row in kb.stale()} == {"clean", "out", None}

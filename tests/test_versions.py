@@ -19,7 +19,7 @@ from documents import (
 )
 
 from kg import InputError, NotFoundError, model
-from kg.store import format
+from kg.store import format, migration
 
 LATER = "2026-01-16T09:00:00Z"
 PRICES = "Belgium day-ahead prices"
@@ -431,10 +431,11 @@ def test_kgs_own_writes_do_not_hide_a_link_by_others(kb, when):
             session.run("MATCH (a {mRID: 'b'}), (b {mRID: 'a'}) CREATE (a)-[:DERIVED_FROM]->(b)")
 
     def cut_a_link(tx):
-        tx.run("MATCH (c {mRID: 'c'})-[r:IN_SET]->(f) DELETE r CREATE (c)-[:IN_SET]->(f)")
+        tx.run("MATCH ({mRID: 'c'})-[r:DERIVED_FROM]->() DELETE r")
 
-    for mrid in "abc":
+    for mrid in "abd":
         kb.add("Series", mRID=mrid, Period=hourly([1]))
+    kb.add("Series", mRID="c", DerivedFrom="d")
     if when == "during a write":
         kb._store.write(lambda tx: (cut_a_link(tx), link()))
     elif when == "between parts":
@@ -447,6 +448,22 @@ def test_kgs_own_writes_do_not_hide_a_link_by_others(kb, when):
         link()
     kb.add("Series", mRID="a", Period=hourly([2]))
     assert stale(kb) == {"b"}
+
+
+def test_an_answer_does_not_wait_for_others_to_stop_making_links(kb, monkeypatch):
+    def link():
+        links.append(1)
+        assert len(links) < 20
+        with kb._store.database.session() as session:
+            session.run("MATCH (a {mRID: 'b'}), (b {mRID: 'a'}) CREATE (a)-[:RESULT_OF]->(b)")
+
+    for mrid in "ab":
+        kb.add("Series", mRID=mrid, Period=hourly([1]))
+    links, run_part = [], migration.run_part
+    link()
+    monkeypatch.setattr(migration, "run_part", lambda *given: link() or run_part(*given))
+    assert kb.stale() == []
+    assert kb._store.database.read(format.state).bypassed  # the next answer takes those in
 
 
 def test_an_answer_sees_a_write_whole_or_not_at_all(kb, write):

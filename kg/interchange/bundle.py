@@ -30,7 +30,9 @@ CALL (n) {
   RETURN m
   UNION MATCH (n)-[sent:SENT_BY|SENT_TO]->()-[:PLAYS]->(m:KgNode) WHERE m.type = sent.role RETURN m
   UNION MATCH (n)-[copy:HAS_VALUES]->() MATCH (m:KgNode {uid: copy.period}) RETURN m
-  UNION MATCH (n)<-[:HAS_ROLE|TRADES|TARGETS]-(m:KgNode) RETURN m
+  UNION MATCH (n)<-[:HAS_ROLE|TRADES|TARGETS|SUPERSEDES|SAME_AS]-(m:KgNode) RETURN m
+  UNION MATCH (n:MarketRun)<-[:SUPERSEDES*]-()<-[r:RESULT_OF]-(m:KgNode)
+  WHERE r.inferredBy IS NULL RETURN m
   UNION MATCH (n)-[said:MENTIONED_IN]->(file:KgNode)
   WHERE said.mentioned <> '' AND NOT (n)-[:IN_SET {mentioned: said.mentioned}]->()
   WITH said, file ORDER BY file.path
@@ -64,20 +66,20 @@ def around(tx: Transaction, lineage: Iterable[str]) -> Bundle:
 
 
 def _read_again(tx: Transaction, uids: Iterable[str]) -> Iterator[str]:
-    """What these results named as inputs, and what is in force there, which tells staleness."""
+    """The inputs of these results, and every version of what they read or wrote."""
     query = """
         MATCH (n:KgNode {uid: row}) WHERE (n)-[:HAS_READ]->()
           AND (NOT n:ObjectVersion OR (n)<-[:CURRENT_VERSION]-())
         RETURN row"""
-    held = reads.held_by(tx, list(tx.lists(query, uids)), numbers=False)
-    every = [read for own in held.values() for read in own]
-    yield from graph.find_ids(tx, {read.input for read in every})
-    timed = [read for read in every if read.of in (reads.Of.TIMELINE, reads.Of.SERIES)]
+    results = list(tx.lists(query, uids))
+    every = [read for own in reads.held_by(tx, results, numbers=False).values() for read in own]
     windows = defaultdict(list)
-    for read in timed:
-        windows[read.place].append(read.window)
-    found = stated.on_timelines(tx, windows)
-    for read in timed:
-        for version in found[read.place]:
-            if stated.holds_anywhere(version, [read.window], read.as_of or NOW):
-                yield version.source.series
+    for read in every:
+        if read.of in (reads.Of.TIMELINE, reads.Of.SERIES):
+            windows[read.place].append(read.window)
+    for own in stated.own(tx, results, NOW, None).values():
+        if own.version.timeline:
+            windows[own.version.timeline].append(own.version.span)
+    yield from graph.find_ids(tx, {read.input for read in every} | windows.keys())
+    for versions in stated.on_timelines(tx, windows).values():
+        yield from (version.source.series for version in versions)

@@ -1,6 +1,7 @@
 """One execution of a user's code."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, datetime
 from types import TracebackType
@@ -20,7 +21,7 @@ from kg.series.curves import Form
 from kg.series.differences import ANY_FIELD
 from kg.series.spans import NOW, Span, micros, moment, overlap
 from kg.series.values import Kind, Values
-from kg.store import jobs, reads, stated
+from kg.store import jobs, lookup, reads, stated
 from kg.store.connection import Transaction
 from kg.store.jobs import Output
 from kg.store.reads import Read
@@ -99,9 +100,8 @@ class Job:
         self._check_open()
         zone, text = arguments.zone_of(tz), arguments.ref_text(ref)
         window, step = arguments.window_of(from_, to, zone), arguments.resolution_of(resolution)
-        self._check_unwritten(text, window)
+        self._check_unwritten({model.Timeline.uid_for(text)}, window)
         own, found, kind = self._store.read(lambda tx: self._fetch(tx, text, window, field, step))
-        self._check_unwritten(own[0].caption, window)  # the REF may be a uid or an alias
         try:
             series = frames.as_series(found, window, zone, kind)
         except ValueError as error:
@@ -115,11 +115,11 @@ class Job:
         self._zones += [str(zone)] * bool(zone) + [each.zone for each in kinds if each.zone]
         return series
 
-    def _check_unwritten(self, name: str, window: Span) -> None:
+    def _check_unwritten(self, uids: Collection[str], window: Span) -> None:
         for output in self._outputs:
-            if output.name == name and overlap(_span(output), window):
+            if model.Timeline.uid_for(output.name) in uids and overlap(_span(output), window):
                 raise UsageError(
-                    f"this job has written {name!r}, which is stored only when it ends; "
+                    f"this job has written {output.name!r}, which is stored only when it ends; "
                     "go on with the Series that you wrote"
                 )
 
@@ -131,6 +131,8 @@ class Job:
         uid, name = subject.uid, subject.object["caption"]
         question = values.Question(window, as_of, most=columns.MOST_STEPS)
         if subject.is_a(model.Timeline):
+            if self._outputs:
+                self._check_unwritten(lookup.same_as(tx, uid), window)
             found = stated.on_timelines(tx, {uid: [window]}, as_of)[uid]
             tx.notices, notices = [], tx.notices  # a backtest need not hear of what it leaves out
             every = values.in_force(tx, found, question)

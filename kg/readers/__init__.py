@@ -21,8 +21,8 @@ _START_IN_GMT = re.compile(
     r"""(?im)\b(interval[ _-]?)?start[ _-]?(time[ _-]?)?gmt["' ]*([,;\t|<]|\r?$)|_start_gmt"""
 )
 _OASIS_COLUMN = re.compile(
-    r"INTERVALSTARTTIME_GMT|INTERVAL_START_GMT"
-    r"|(?i:\bopr[ _-]?d(t|ate)|market[ _-]?run[ _-]?id|data[ _-]?item|resourcebid)"
+    r"(?i)\b(intervalstarttime_gmt|(?-i:INTERVAL_START_GMT)|opr[ _-]?d(t|ate)"
+    r"|market[ _-]?run[ _-]?id|(xml[ _-]?)?data[ _-]?item|resourcebid)"
 )
 _PROSE = (".md", ".rst", ".log", ".py", ".ipynb")
 _TABLES = (".csv", ".tsv")
@@ -106,7 +106,8 @@ def _may_hold_values(found: Format, name: str) -> bool:
 
 def _is_oasis(head: str) -> bool:
     """Others state times in GMT too, so it takes a column that is OASIS's own."""
-    return bool(_START_IN_GMT.search(head) and _OASIS_COLUMN.search(head))
+    headers = filter(_START_IN_GMT.search, head.splitlines())
+    return any(map(_OASIS_COLUMN.search, headers))
 
 
 def _by_content(file: Input, name: str) -> Format:
@@ -114,7 +115,8 @@ def _by_content(file: Input, name: str) -> Format:
     if file.source.head.startswith(b"PAR1"):
         return VALUES["parquet"]
     if file.source.is_workbook:
-        return OASIS_XLSX if _is_oasis(file.source.workbook_head) else OBJECTS_XLSX
+        texts = " ".join(file.source.workbook_head.splitlines())
+        return OASIS_XLSX if _is_oasis(texts) else OBJECTS_XLSX
     if not head:
         raise InputError("the file is empty")
     if file.source.head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -134,7 +136,7 @@ def _by_content(file: Input, name: str) -> Format:
         return OBJECTS_YAML if name.endswith((".yaml", ".yml")) else OBJECTS_JSON
     if name.endswith((".yaml", ".yml")):
         return OBJECTS_YAML
-    if _is_oasis(head[:8000]) and not name.endswith(_PROSE):
+    if _is_oasis(head[:8000]) and (file.source.named or not name.endswith(_PROSE)):
         return OASIS_CSV
     return OBJECTS_YAML if _YAML.match(head) and not name.endswith(_TABLES) else OBJECTS_CSV
 

@@ -41,6 +41,8 @@ class Source:
     """The user named this very file, so passing over it would be wrong."""
     archive: str | None = None
     member: str | None = None
+    inside: tuple[str, ...] = ()
+    """Of a member: the parts of its path in the archive."""
 
     @property
     def name(self) -> str:
@@ -49,8 +51,7 @@ class Source:
     @property
     def parts(self) -> tuple[str, ...]:
         """The folders and zips that it is in, and then its name."""
-        inner = (self.member or "").replace(MEMBER_SEPARATOR, "/")
-        return Path(self.archive or self.path).parts + Path(inner).parts
+        return Path(self.archive or self.path).parts + self.inside
 
     @cached_property
     def head(self) -> bytes:
@@ -133,7 +134,7 @@ def files_in(paths: Iterable[str | os.PathLike[str]]) -> Iterator[tuple[Path, bo
         for folder, folders, names in os.walk(path, onerror=faults.append):
             folders[:] = sorted(name for name in folders if not _is_clutter(name))
             for inner in (Path(folder, name) for name in folders):
-                if inner.is_symlink() and not inner.resolve().is_relative_to(path):
+                if inner.is_symlink() and not _is_walked(inner.resolve(), path):
                     cause = "it is a link to another folder; name it to load that"
                     yield Unclear(cause, file=printable_path(inner))
             for name in sorted(filterfalse(_is_clutter, names), key=_in_order):
@@ -165,15 +166,20 @@ def without_copy_mark(stem: str) -> tuple[str, int]:
     """A name without the mark that a browser or a file manager gives a copy, and its number."""
     marks = _COPY.search(stem)
     if not marks or not marks.start():
-        return stem.removeprefix("Copy of "), 0
+        return stem.removeprefix("Copy of "), int(stem.startswith("Copy of "))
     return stem[: marks.start()], int("".join(re.findall("[0-9]+", marks[0])[-1:]) or 1)
 
 
 def _in_order(name: str) -> tuple[str, int, str]:
     """By name, but a copy is the later download and follows its original."""
-    stem, dot, suffix = name.rpartition(".")
+    folder, slash, own = name.rpartition("/")
+    stem, dot, suffix = own.rpartition(".")
     original, number = without_copy_mark(stem)
-    return f"{original}{dot}{suffix}", number, name
+    return f"{folder}{slash}{original}{dot}{suffix}", number, name
+
+
+def _is_walked(folder: Path, top: Path) -> bool:
+    return folder.is_relative_to(top) and not any(map(_is_clutter, folder.relative_to(top).parts))
 
 
 def _is_clutter(name: str) -> bool:
@@ -221,6 +227,7 @@ class _Unpacker:
             try:
                 opener = _extract(archive, member)
                 inner = Source(path, member.file_size, opener, False, root, path[len(root) + 1 :])
+                inner.inside = outer.inside + Path(member.filename + repeat).parts
                 yield from self.sources(inner, depth + 1)
             except InputError as error:
                 yield InputError(error.cause, file=path)

@@ -1,7 +1,7 @@
 """What an earlier content of a file stated, and its latest does not. It stays unless pruned."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 
 from kg import model
@@ -53,12 +53,16 @@ def look(tx: Write, paths: Sequence[str], prune: bool) -> list[tuple[str, str, i
     return found
 
 
-def pruned(tx: Write, tables: Sequence[str]) -> set[str]:
-    """Those of the tables that hold withdrawals: the only series that stand in no line."""
-    query = """
-        MATCH (file:KgNode {uid: row})
-        WHERE EXISTS { (file)<-[place:IN_SET]-(:TimeSeries) WHERE place.line IS NULL } RETURN row"""
-    return set(tx.lists(query, tables))
+def keep_withdrawals(tx: Write, readings: Mapping[str, str]) -> None:
+    """Pass them from a table's old reading to its new one. Only they stand in no line."""
+    tx.each(
+        """
+        MATCH (old:KgNode {uid: row[0]}), (new:KgNode {uid: row[1]})
+        UNWIND [(old)<-[place:IN_SET]-(s:TimeSeries) WHERE place.line IS NULL | s] AS s
+        CREATE (s)-[:ALSO_IN_SET]->(new)
+        """,
+        readings.items(),
+    )
 
 
 def _objects(tx: Write, file: Row) -> Iterator[tuple[str, Declaration]]:

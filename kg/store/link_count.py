@@ -34,5 +34,4 @@ def change(tx: Write, before: Counts) -> int | None:
     if not cut and made == tx.created.total():  # to count, Neo4j would go through every change
         return sum(tx.created[type] for type in _TYPES.split("|"))
     after = counts(tx)
-    difference, is_alone = after.lineage - before.lineage, after.all - before.all == made - cut
-    return difference if is_alone or not difference else None
+    return after.lineage - before.lineage if after.all - before.all == made - cut else None

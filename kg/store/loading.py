@@ -231,20 +231,14 @@ class _Load:
 
     def _finish(self, writer: Writer, files: list[File]) -> None:
         writer.finish()
-        misread = [file.previous for file in files if file.previous and file.read_again]
-        pruned = dropped.pruned(writer.tx, misread)
-        if misread:
-            unload.unload_or_mark(writer.tx, misread)
-        for prune in (True, False):
-            by_path = {
-                file.properties["path"]: file
-                for file in files
-                if prune == (self.choices.prune or file.previous in pruned)
-                and (prune or (file.previous and not file.known))
-            }
-            for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
-                by_path[path].dropped = message, bool(objects) and not prune
-                by_path[path].new["withdrawn"] += objects * prune
+        if misread := {f.previous: f.uid for f in files if f.previous and f.read_again}:
+            dropped.keep_withdrawals(writer.tx, misread)
+            unload.unload_or_mark(writer.tx, list(misread))
+        prune = self.choices.prune
+        by_path = {f.properties["path"]: f for f in files if prune or (f.previous and not f.known)}
+        for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
+            by_path[path].dropped = message, bool(objects) and not prune
+            by_path[path].new["withdrawn"] += objects * prune
 
     def _stream(self, described: Properties, parts: Iterator[Records]) -> None:
         self._flush()

@@ -100,11 +100,16 @@ def candidates(
     ]
 
 
+def same_as(tx: Transaction, uid: str) -> list[str]:
+    """A Timeline, and all that SameAs has made one with it."""
+    query = "MATCH (:KgNode {uid: $uid})-[:SAME_AS*0..]-(t) RETURN DISTINCT t.uid"
+    return tx.column(query, uid=uid)
+
+
 def _one_if_joined(tx: Transaction, namesakes: list[Object]) -> list[Object]:
     """Timelines that SameAs has made one answer as one, so their common name is not ambiguous."""
     first = min(namesakes, key=lambda each: each["uid"])
-    query = "MATCH (:KgNode {uid: $uid})-[:SAME_AS*0..]-(t) RETURN DISTINCT t.uid"
-    joined = tx.column(query, uid=first["uid"])
+    joined = same_as(tx, first["uid"])
     return [first] if all(each["uid"] in joined for each in namesakes) else namesakes
 
 

@@ -11,6 +11,7 @@ from kg.series.spans import ALL_TIME, Span, joined, within, without
 from kg.series.versions import Version
 from kg.store import stated
 from kg.store.connection import Transaction
+from kg.store.contents import INPUT_TYPES
 
 _OVER = """
 MATCH (own:KgNode {{uid: row}}){arrow}(other) WITH DISTINCT own, other
@@ -20,8 +21,9 @@ WHERE above.start < below.end AND below.start < above.end AND above <> below
   AND (above)-[:PRODUCED_BY]->()
 RETURN [below.uid, above.uid, other.uid]
 """
-_UP = _OVER.format(arrow="<-[:DERIVED_FROM*]-", above="other", below="own")
-_DOWN = _OVER.format(arrow="-[:DERIVED_FROM*]->", above="own", below="other")
+_DETOUR = f"[:{INPUT_TYPES}|READ*]"
+_UP = _OVER.format(arrow=f"<-{_DETOUR}-", above="other", below="own")
+_DOWN = _OVER.format(arrow=f"-{_DETOUR}->", above="own", below="other")
 
 
 def _pairs(tx: Transaction, query: str, uids: Iterable[str]) -> Iterator[tuple[str, str]]:

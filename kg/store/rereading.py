@@ -87,7 +87,8 @@ class Rereading:
         found = found.within([read.window])
         chosen = reads.of_kind(found, read.field, read.resolution)
         # What fills an empty window is news, even if it has another field or step than was asked.
-        return found if read.of is Of.TIMELINE and not len(read.values) + len(chosen) else chosen
+        was_empty = not len(read.values) and not read.inner and read.of is not Of.ENTRY
+        return found if was_empty and not len(chosen) else chosen
 
     def compare(self, result: Check, read: Read) -> None:
         if read.of is Of.PART:

@@ -146,7 +146,7 @@ def on_timelines(
             found[asked][version.source.series] = version
             if periods is not None:
                 version.curves = [_curve(period, described[5]) for period in periods]
-            elif as_of is not None and holds_anywhere(version, spans[asked], as_of):
+            elif as_of is not None and _holds_anywhere(version, spans[asked], as_of):
                 unfilled.append((version, hull(spans[asked])))
     fill(tx, unfilled)
     return defaultdict(
@@ -154,7 +154,7 @@ def on_timelines(
     )
 
 
-def holds_anywhere(version: Version, windows: Sequence[Span], as_of: int) -> bool:
+def _holds_anywhere(version: Version, windows: Sequence[Span], as_of: int) -> bool:
     left = without(within([version.span], windows), version.hidden_at(as_of))
     return version.known <= as_of and bool(left)
 

@@ -4,7 +4,8 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any, Protocol, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from kg.errors import DatabaseError, UsageError
 from kg.model.identity import FORMAT_VERSION
@@ -23,6 +24,13 @@ _TRIES_WITHOUT_LOCK = 3
 
 class Writes(Protocol):
     def __call__(self, work: Callable[[Write], T]) -> T: ...
+
+
+class _Part(NamedTuple):
+    left: float
+    """About how many steps."""
+    looks_anew: bool
+    """It has begun the steps that take in direct writes."""
 
 
 class _Behind(Exception):
@@ -82,6 +90,7 @@ class Store:
                     raise DatabaseError("the database kept changing; ask again later") from None
             except _Behind as behind:
                 self.catch_up(behind.state)
+                of_results = False  # links that were made since then wait for the next question
 
     def settle(self, writing: bool) -> None:
         """Before a user's own Cypher: finish what is half done, and set up what a write needs."""
@@ -100,13 +109,14 @@ class Store:
         """Run `work`, perhaps more than once, in one transaction that holds the lock."""
 
         def in_turn(tx: Transaction) -> T:
-            state = self._turn(tx)
+            state = self._turn(tx, caught_up)
             result = _followed_up(write := Write(tx, state.now), work)
             if dry_run:
                 raise _Undone(result)
             format.add_links(tx, link_count.change(write, state.links))
             return result
 
+        caught_up = False
         while True:
             try:
                 return self.database.write(in_turn)
@@ -114,6 +124,7 @@ class Store:
                 return done.result  # type: ignore[no-any-return]
             except _Behind as behind:
                 self.catch_up(behind.state)
+                caught_up = True
 
     @contextmanager
     def writing_in_parts(self) -> Iterator[Writes]:
@@ -131,10 +142,11 @@ class Store:
             changes.append(change)
             return result
 
+        caught_up = False
         while True:
             with self.database.open_transaction() as holder:
                 try:
-                    state = self._turn(holder)
+                    state = self._turn(holder, caught_up)
                 except _Behind as behind:
                     state = behind.state
                 else:
@@ -146,6 +158,7 @@ class Store:
                         holder.commit()
                     return
             self.catch_up(state)
+            caught_up = True
 
     def empty(self) -> int:
         """Remove every node that kg made. If this is cut off, whoever comes next finishes it."""
@@ -175,19 +188,21 @@ class Store:
                 "Migrating to format %d. If this is cut off, it goes on next time.", FORMAT_VERSION
             )
         with progress.bar("Migrating" if state.version == 1 else "Catching up") as report:
-            most = 1.0
-            while left := self.database.write(self._next_part):
-                most = max(most, left)
-                report(1 - left / most)
+            most, has_looked = 1.0, False
+            while part := self.database.write(partial(self._next_part, has_looked=has_looked)):
+                most, has_looked = max(most, part.left), has_looked or part.looks_anew
+                report(1 - part.left / most)
 
-    def _turn(self, tx: Transaction) -> State:
+    def _turn(self, tx: Transaction, caught_up: bool) -> State:
+        """One catching up has to do, as someone else may go on making links."""
         state = format.lock(tx, self.database)
-        if state.version is None or not state.is_whole or state.bypassed or self.bypassed:
+        is_bypassed = self.bypassed or (state.bypassed and not caught_up)
+        if state.version is None or not state.is_whole or is_bypassed:
             raise _Behind(state)
         return state
 
-    def _next_part(self, tx: Transaction) -> float:
-        """Do one transaction's worth. Returns about how many steps are left."""
+    def _next_part(self, tx: Transaction, has_looked: bool) -> _Part | None:
+        """Do one transaction's worth, if anything is left."""
         state = format.lock(tx, self.database)
         write, steps, cursor = Write(tx, state.now), state.steps, state.cursor
         if steps == [_EMPTYING]:
@@ -201,16 +216,16 @@ class Store:
             name = steps[0]
             cursor = _followed_up(write, lambda w: migration.run_part(w, name, state.cursor))
             steps = steps if cursor else steps[1:]
-        elif state.bypassed or self.bypassed:
+        elif self.bypassed or (state.bypassed and not has_looked):
             steps, self.bypassed = migration.AFTER_DIRECT_WRITES, False
             format.accept_links(tx, state.links)
         else:
-            return 0
+            return None
         format.note_steps(tx, steps, cursor)
         format.add_links(tx, link_count.change(write, state.links))
         # Uids are spread evenly, so the cursor tells how far a step has come.
         done = int(cursor[:2], 16) / 256 if cursor and re.match("[0-9a-f]{2}", cursor) else 0
-        return len(steps) - done + 0.01
+        return _Part(len(steps) - done, looks_anew=bool(steps) and not state.steps)
 
 
 def _followed_up(tx: Write, work: Callable[[Write], T]) -> T:

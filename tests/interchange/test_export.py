@@ -131,47 +131,6 @@ def test_the_original_files_complete_a_bundle_without_duplicates(kb, tmp_path):
     assert answers(kb) == expected
 
 
-def table(*values, first=0):
-    rows = (f"2026-03-14T0{first + n}:00Z,{value},0\n" for n, value in enumerate(values))
-    return "time,A,B\n" + "".join(rows)
-
-
-@pytest.mark.parametrize("by_job", [False, True])
-@pytest.mark.parametrize(
-    ("later", "unloads", "is_stale"),
-    [(table(1, 9), True, True), (table(1, 2), True, False), (table(3, 4, first=2), False, True)],
-    ids=["corrected", "repeated", "late"],
-)
-def test_a_result_is_as_stale_in_its_bundle(kb, write, tmp_path, by_job, later, unloads, is_stale):
-    kb.load(first := write("1/m.csv", table(1, 2)))
-    if by_job:
-        with kb.job("copy") as job:
-            job.write("out", job.read("m A"))
-    else:
-        kb.add("Series", mRID="out", DerivedFrom="m A")
-    kb.load(write("2/m.csv", later))
-    if unloads:
-        kb.unload(first)
-    assert len(kb.stale()) == is_stale
-    kb.export(tmp_path / "bundle.json", lineage="out")
-    kb.unload(all=True)
-    load(kb, tmp_path / "bundle.json")
-    assert len(kb.stale()) == is_stale
-    kb.load(write("3/m.csv", table(7, 8)))
-    assert len(kb.stale()) == 1
-
-
-def test_a_file_that_is_loaded_together_with_its_bundle_outlasts_it(kb, write, tmp_path):
-    kb.load(original := write("m.csv", table(1, 2)))
-    with kb.job("copy") as job:
-        job.write("out", job.read("m A"))
-    kb.export(bundle := tmp_path / "bundle.json", lineage="out")
-    kb.unload(all=True)
-    load(kb, bundle, original)
-    kb.unload(bundle)
-    assert sorted(each["name"] for each in kb.timelines()) == ["m A", "m B"]
-
-
 def test_unloading_an_export_takes_out_what_it_brought(kb, tmp_path):
     kb.demo()
     kb.export(tmp_path / "all.ttl")
@@ -334,6 +293,7 @@ def test_generated_objects_of_the_core_classes_come_back(kb, write, tmp_path):
         {"extras": extras, "links": links},
         write=True,
     )
+    assert kb.stale() == []  # which takes in the direct write
     count = len(whole(kb)[0]) - 1
     for file in assert_round_trips(kb, tmp_path):
         assert len(uids_for_other_tools(file)) == count

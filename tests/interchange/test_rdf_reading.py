@@ -221,6 +221,12 @@ def test_a_point_that_does_not_fit_its_period_is_pointed_out(position, cause):
     assert cause in message
 
 
+def test_a_breakpoint_may_lie_on_the_end_of_its_period():
+    text = PERIOD_TURTLE.replace("position 3", "position 4")
+    assert read(text).warnings != []
+    assert read(text + ' <#s> cim:TimeSeries.curveType "A05" .').warnings == []
+
+
 @pytest.mark.parametrize(("space", "ref"), [("forecasts", "1"), ("prices", "http://x/prices#1")])
 def test_a_link_does_not_lead_to_a_namesake_in_another_namespace(space, ref):
     found = declared(

@@ -80,6 +80,13 @@ def test_updates_go_by_their_time_and_not_by_its_spelling(first, second, outdate
     assert "which is a conflict" in records.warnings[0][1]
 
 
+@pytest.mark.parametrize(("order", "outdated"), [("mdy", 2), ("dmy", 3)])
+def test_the_order_of_dates_can_be_given_for_updates(order, outdated):
+    stated = [transfers([1], "")[0] | {"UPD_DATE": at} for at in ("1/2/2026", "2/1/2026")]
+    (records,) = parts("report.csv", table(stated), date_order=order)
+    assert [n.line for n in records.nodes.values() if "precedence" in n.properties] == [outdated]
+
+
 def test_a_column_of_values_may_have_its_measure_inside_its_name():
     stated = [row | {"GHG_PRC_IDX": row.pop("MW"), "PRC_TYPE": "A"} for row in rows([29.5])]
     assert Read(table(stated), "report.csv").one("Period")["price.amount.values"] == [29.5]

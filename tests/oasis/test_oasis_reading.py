@@ -253,7 +253,12 @@ def test_an_id_is_the_same_however_a_spreadsheet_shows_it(shown):
 
 
 @pytest.mark.parametrize(
-    "header", ["Start time GMT,End time GMT,MW", "period_start_gmt,period_end_gmt,MW"]
+    "header",
+    [
+        "Start time GMT,End time GMT,MW",
+        "period_start_gmt,period_end_gmt,MW",
+        "Data item: wind\nStart GMT,End GMT,MW",
+    ],
 )
 def test_times_in_gmt_do_not_make_a_table_a_report(header):
     content = f"{header}\n2026-01-02 00:00,2026-01-02 00:30,5\n"
@@ -267,6 +272,7 @@ VALUE_LAST = table([{k: v for k, v in row.items() if k != "GROUP"} for row in pr
     ("content", "lines"),
     [
         (LMP.replace(",30.5,1", "").replace(",3,1\n", "\n"), [2, 7]),
+        (BIDS.replace(",100,45.5,,BIDPRICE", ",100"), [2]),
         (VALUE_LAST, []),
         (VALUE_LAST[:-5], [3]),
         (report(item("A", "B", [1]), item("C", "B", [2]).replace("VALUE", "VAL")), [6]),

@@ -66,12 +66,13 @@ def test_in_a_folder_a_copy_follows_its_original(kb, write, tmp_path):
     assert held(kb, "m") == {0: 1, 1: 8, 2: 3}
 
 
-def test_in_a_zip_a_copy_follows_its_original(kb, tmp_path):
+@pytest.mark.parametrize("copy", ["a!m (1).csv", "Copy of a!m.csv"])
+def test_in_a_zip_a_copy_follows_its_original(kb, tmp_path, copy):
     with ZipFile(tmp_path / "all.zip", "w") as archive:
-        archive.writestr("in/m (1).csv", meter(7, first=1))
-        archive.writestr("in/m.csv", meter(1, 2, 3))
+        archive.writestr(f"in/{copy}", meter(7, first=1))
+        archive.writestr("in/a!m.csv", meter(1, 2, 3))
     kb.load(tmp_path)
-    assert held(kb, "m") == {0: 1, 1: 7, 2: 3}
+    assert held(kb, "a!m") == {0: 1, 1: 7, 2: 3}
 
 
 def test_the_mark_of_a_zips_member_may_stand_in_a_files_name(kb, write):
@@ -111,8 +112,9 @@ def test_other_options_replace_a_files_reading_and_the_rest_are_remembered(kb, w
 def test_what_was_pruned_stays_withdrawn_when_the_table_is_read_again(kb, write):
     kb.load(write("m.csv", meter(1, 2, 3)))
     kb.load(path := write("m.csv", meter(1, 2)), prune=True)
+    pruned = datetime.now(UTC)
     kb.load(path, unit="MW")
-    assert held(kb, "m") == {0: 1, 1: 2}
+    assert held(kb, "m") == held(kb, "m", as_of=pruned) == {0: 1, 1: 2}
     kb.load(write("n.csv", meter(1, 2, 3)))
     kb.load(path := write("n.csv", meter(1, 2)))
     kb.load(path, unit="MW")

@@ -412,6 +412,10 @@ def test_a_heading_gives_no_unit_rather_than_a_part_of_one(heading):
     assert Read("meter.csv", f"time,{heading}\n" + "".join(LINES)).stated[0].unit == ""
 
 
+def test_a_letter_before_a_unit_may_be_a_name():
+    assert Read("meter.csv", "time,Zone C EUR/MWh\n" + "".join(LINES)).stated[0].unit == "EUR/MWh"
+
+
 def test_cells_in_another_unit_than_their_heading_are_refused():
     with pytest.raises(InputError, match="the cells are in kW, but the heading says MW"):
         Read("meter.csv", HEADER + "".join(LINES).replace("\n", " kW\n"))
@@ -463,6 +467,8 @@ def test_a_version_that_may_sort_in_two_ways_is_refused():
         ("Price [EUR/kWh],unit", "EUR/kWh", "c/kWh"),
         ("Price [NOK/kWh],unit", "NOK/kWh", "øre/kWh"),
         ("Price [p/kWh],unit", "GBp/kWh", "GBP/kWh"),
+        ("Price [GBp/kWh],unit", "GBP", "EUR"),
+        ("Cost [kEUR],unit", "EUR", "NOK"),
         ("price_eur,unit", "EUR/MWh", "NOK/MWh"),
         ("Load (MW),Gen (MW),unit", "1.5,MW", "1.5,kW"),
     ],

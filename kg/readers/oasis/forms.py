@@ -140,9 +140,9 @@ def _read_table(file: Input, table: Table, report: Report) -> None:
     if list(short) == [last]:
         raise InputError("the last row is cut off; download the report again", last)
     report.warnings += (
-        (line, "the row ends before its value, so its interval is a gap")
+        (line, "the row ends before its last column of values, which is read as empty")
         for line, width in short.items()
-        if width <= min(layout.numbers)
+        if width <= max(layout.numbers)
     )
     ends_in_value = table.sheet.delimiter and len(table.keys) - 1 in layout.numbers
     if ends_in_value and not _ends_its_line(file):

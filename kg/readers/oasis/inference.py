@@ -98,12 +98,11 @@ class Updates:
 
     def rivals(self) -> dict[str, datetime]:
         """The series that may have an interval in a later update too, each with its start."""
-        return {
-            uid: start
-            for (_, (start, _)), rows in self._rows.items()
-            for _, _, uid in rows
-            if _latest(rows) != {uid}
-        }
+        found: dict[str, datetime] = {}
+        for (_, (start, _)), rows in self._rows.items():
+            latest = _latest(rows)
+            found |= {uid: start for _, _, uid in rows if latest != {uid}}
+        return found
 
     def outdated(self) -> set[str]:
         """Those of them that have no other interval."""

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from typing import TypeVar
 
@@ -72,6 +73,9 @@ class Layout(ABC):
         if (topic := self._topics.get(key)) is None:
             keys = self.table.keys
             said = {keys[c]: self._read(row, c, as_id) for c in self.describing if cells[c]}
+            if "upddate" in said and not said["upddate"][:4].isdigit():  # as a spreadsheet saved it
+                with suppress(ValueError):
+                    said["upddate"] = self.notation.moment("upddate", said["upddate"])
             topic = self._describe(row, said, column, end - start)._replace(day=day)
             self._topics[key] = topic
         point = Point(start, end, field or words.field_of(topic.quantity.item), numbers, row.line)

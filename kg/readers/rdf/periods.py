@@ -1,6 +1,7 @@
 """A Period's Points as its lists of values."""
 
 from collections import defaultdict
+from contextlib import suppress
 from datetime import tzinfo
 
 from kg import model
@@ -17,9 +18,12 @@ def fill(records: Records, declared: dict[str, Declaration], zone: tzinfo | None
     """Returns the ids of the points that hold nothing else, and so need no node."""
     plain: set[str] = set()
     pointed_at: set[str] = set()
+    curve_types: dict[str, str] = {}
     for declaration in declared.values():
         if declaration.cls is not model.Period:
             pointed_at.update(link.ref for link in declaration.links)
+        if curve_type := declaration.attributes.get("curveType"):
+            curve_types |= {link.ref: curve_type for link in declaration.links}
     for id, members in _points(declared).items():
         period = declared[id]
         members.sort(key=lambda member: declared[member].attributes["position"])
@@ -35,7 +39,9 @@ def fill(records: Records, declared: dict[str, Declaration], zone: tzinfo | None
         with blaming(id, period.place if isinstance(period.place, int) else None):
             stated |= graph.period_properties(start, end, resolution, positions, columns, zone)
             portable.check_node(model.Period, stated)
-            check_period(records, stated, period.place, [declared[m].place for m in members])
+        with suppress(ValueError, OverflowError):  # its end may be the last day there is
+            places = [declared[member].place for member in members]
+            check_period(records, stated, period.place, places, curve_types.get(id))
         plain |= {m for m in members if m not in pointed_at and _is_plain(declared[m])}
         period.links = [link for link in period.links if link.ref not in plain]
     return plain

@@ -50,15 +50,14 @@ _AT_END = re.compile(rf"(?i)(?:^|[ _,-])((?:{_ONE})(?:(?:[ _]?(?:/|per)[ _]?|_)(
 _OTHER_UNIT = re.compile(r"[WVAK]|m/s|W/m.|°\w|\w{1,4}/[mkMG]?Wh?(/\w+)?|[A-Z]{0,2}\$/\w+")
 # After one of these, a unit is only a part of the unit: `pence per kWh`, `ore_kwh`, `Mio EUR`.
 _PART_OF_UNIT = re.compile(
-    r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents|[oøö]re"
-    r"|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk"
-    r"|euro?[ _]?c(?:en)?ts?|(?:price|preis|pris)[ _][cp])[ _.]*$"
+    r"(?i)(?:^|[ _,-])(?:per|pro|pr|je|par|k|mio|mill?ions?|thousands?|tsd|1000|pence|cents?"
+    r"|[oøö]re|mln|mrd|billions?|try|rsd|inr|brl|zar|mxn|cny|krw|isk"
+    r"|snt|euro?[ _]?c(?:en)?ts?|(?:price|preis|pris|tariff?|spot|rate|cost)[ _][cp])[ _.]*$"
 )
 # These are a part of the unit only before a currency: `load_m_mw` is in MW.
-_PART_OF_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn|t|c|ct|cent)[ _.]*$")
+_PART_OF_MONEY = re.compile(r"(?i)(?:^|[ _,-])(?:m|mn|bn|t)[ _.]*$")
 _HUNDREDTH = re.compile(r"GBp|(?i:cts?|cents?|¢|pence|[oøö]re|rp|snt|[cp](?=/))(?!\w)")
 _MULTIPLE = re.compile(rf"[kMT] ?({'|'.join(CURRENCIES)})")
-_WHOSE_CENTS = [[currency] for currency in (*CURRENCIES, "$")]
 _ALL_YEAR = {"bst": "Europe/London", "cest": "CET", "mesz": "MEZ", "eest": "EET"}
 _IN_BRACKETS = re.compile(r" ?(?:\[([^\[\]]{1,30})\]|\(([^()]{1,30})\))")
 
@@ -110,7 +109,7 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
     own, others = _parts(text), _parts(unit)
     if not own[0] or not others[0]:
         return False
-    if others[0] == "ct" and own in _WHOSE_CENTS and not beside_number:
+    if len(own) == 1 and not beside_number and _is_of_currency(others[0], own[0]):
         return False
     if "$" in (own[0], others[0]):  # which may also stand for a currency that kg does not know
         for parts in (own, others):
@@ -121,16 +120,23 @@ def contradict(text: str, unit: str, *, beside_number: bool = False) -> bool:
     return any(a and b and not a & b for a, b in zip(_by_kind(own), _by_kind(others), strict=True))
 
 
+def _is_of_currency(part: str, currency: str) -> bool:
+    """As cents may be of EUR, pence are of GBP, and kEUR are of EUR."""
+    is_own = part == "ct" or currency in (part.upper(), part[1:].strip())
+    return is_own and currency in (*CURRENCIES, "$")
+
+
 def _parts(text: str) -> list[str]:
-    """Of a unit, with `ct` for the hundredth of any currency. Other text has one empty part."""
+    """Of a unit, with `GBp` for pence and `ct` for other hundredths."""
     if hundredth := _HUNDREDTH.match(unit := as_unit(text) or text):
-        return f"ct{unit[hundredth.end() :]}".split("/")
+        name = "GBp" if hundredth[0][0] in "GPp" else "ct"
+        return f"{name}{unit[hundredth.end() :]}".split("/")
     return (unit if _MULTIPLE.fullmatch(unit) else as_unit(text) or "").split("/")
 
 
 def _by_kind(parts: list[str]) -> tuple[set[str], set[str]]:
     """The currencies and the measures among the parts of a unit."""
-    money = {part for part in parts if part in (*CURRENCIES, "$", "ct") or _MULTIPLE.match(part)}
+    money = {*CURRENCIES, "$", "ct", "GBp", *filter(_MULTIPLE.match, parts)} & set(parts)
     return money, {part for part in parts if part.lower() in _MEASURES or part == "W"}
 
 
@@ -147,7 +153,5 @@ def label_and_unit(heading: str) -> tuple[str, str]:
     if not ending or _PART_OF_UNIT.search(spaced[: ending.start(1)]):
         return heading, ""
     unit = as_unit(ending[1]) or ""
-    is_part = unit.partition("/")[0] in CURRENCIES and _PART_OF_MONEY.search(
-        spaced[: ending.start(1)]
-    )
+    is_part = unit in CURRENCIES and _PART_OF_MONEY.search(spaced[: ending.start(1)])
     return heading, "" if is_part else unit

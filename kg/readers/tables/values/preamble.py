@@ -22,7 +22,8 @@ from kg.readers.tables.values.zones import Zone
 _ZONE = (
     r"time[ _-]?zone(?: offset| name| id)?|tz|utc[ _]offset|zeitzone|tids[sz]one?|tijdzone"
     r"|aikavyöhyke|fuseau horaire|zona horaria"
-    r"|(?:all )?time(?:stamp)?s(?: are)?(?: given| shown| stated)? in|(?:all )?times are|all times"
+    r"|(?:all )?time(?:stamp)?s(?: are)?(?: given| shown| stated)? in|all times(?: are)?"
+    r"|times are(?= (?-i:[A-Z]))"
 )
 # No word may stand before it: `Price unit` and `per unit` tell of something else.
 _UNIT = r"(?<!\w[ _-])(?:units?(?: of measure(?:ment)?)?|uom|einheit|enhe[td]|unidad|unité|eenheid)"

@@ -130,7 +130,7 @@ def add_links(tx: Transaction, change: int | None) -> None:
 
 
 def accept_links(tx: Transaction, counts: link_count.Counts) -> None:
-    """For when the steps are noted that take in all that is there."""
+    """Count all links as kg's own. The caller notes the steps that take them in."""
     query = "MATCH (store:KgNode {uid: $uid}) SET store.linkCount = $count"
     tx.run(query, uid=STORE_UID, count=counts.lineage)
 
@@ -184,7 +184,7 @@ def install(database: Database, migration: list[str]) -> None:
             version=FORMAT_VERSION,
             steps=migration,
         )
-        accept_links(tx, link_count.counts(tx))
+        accept_links(tx, unchecked_state(tx).links)
 
     for work in (name_everything, create_schema, await_own_indexes, take_over):
         try:

@@ -559,6 +559,15 @@ def test_values_of_another_kind_than_was_asked_for_fill_an_empty_window(kb, aske
     assert stale_hours(kb) == [("total", [hour(2)])]
 
 
+def test_other_steps_that_lay_beside_a_gap_all_along_do_not_fill_it(kb, write):
+    quarters = prices(period([5] * 12, resolution="PT15M"), mRID="q")
+    kb.load(write("1.xml", document(prices(period([1, None, 3]), mRID="h"), quarters)))
+    with kb.job("total") as job:
+        total = job.read("h", from_=hour(1), to=hour(2), resolution="PT1H").sum()
+        job.write("total", hourly([total] * 2))
+    assert stale_hours(kb) == []
+
+
 def test_a_job_cannot_read_its_own_write_by_another_name(kb):
     for name in ("meter", "old meter"):
         store(kb, name, hourly([1, 2]))

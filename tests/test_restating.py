@@ -40,6 +40,31 @@ def test_an_entry_is_not_worked_out_again_by_a_new_name_for_its_file(kb, write):
     assert stale(kb) == {"cost"}
 
 
+def test_a_file_with_a_time_of_its_own_reads_as_of_then(kb, write):
+    for day, number in ((15, 2), (17, 9), (19, 2)):
+        kb.add("Series", mRID="p", Period=hourly([number]), knownAt=f"2026-01-{day}")
+    for day, left in ((16, set()), (18, {"report"})):
+        content = objects(entry("report", DerivedFrom="[p]"))
+        kb.load(write(f"{day}.yaml", content), known_at=f"2026-01-{day}")
+        assert stale(kb) == left
+
+
+def test_prune_brings_back_nothing_that_was_unlinked_superseded_or_worked_out(kb, write):
+    def state(name, number, day):
+        content = objects(entry("p", [number]), entry("cost", [number], DerivedFrom="[q]"))
+        run = f"MarketRun: [{{mRID: run, Market: {name}}}]" if name != "late" else ""
+        kb.load(write(f"{name}.yaml", content + run), known_at=f"2026-01-{day}")
+
+    kb.load(write("base.yaml", "Market: [{mRID: a}, {mRID: b}]\n" + objects(entry("q", [1]))))
+    state("a", 1, 17)
+    state("late", 2, 16)
+    kb.unlink("run", "Market", "a")
+    state("b", 3, 18)
+    kb.load(write("b.yaml", "Market: [{mRID: c}]"), prune=True)
+    assert [link for link in kb.show("run")["links"] if link["slot"] == "Market"] == []
+    assert (numbers(kb.values("p")), kb.values("cost")) == ([1], [])
+
+
 def test_prune_brings_back_what_another_file_states(kb, write):
     def content(values, market):
         return objects(entry("p", values)) + f"MarketRun: [{{mRID: run, Market: {market}}}]"
@@ -110,6 +135,13 @@ def test_an_entry_of_a_history_stands_for_its_version(kb):
     )
     with pytest.raises(InputError, match="is one version of cost"):
         kb.remove(first["version"])
+
+
+def test_the_current_version_does_not_differ_from_its_series(kb):
+    kb.add("Series", mRID="p", Period=hourly([1, 2]))
+    windows = [{"ref": "p", "from": hour(n), "to": hour(n + 1)} for n in range(2)]
+    kb.add("Series", mRID="cost", DerivedFrom=windows, stepwise=False)
+    assert kb.diff(kb.history("cost")[-1], "cost") == []
 
 
 def test_values_with_no_time_are_compared_by_position(kb, write):

@@ -148,6 +148,7 @@ def _facts(tx: Transaction, uids: Iterable[str]) -> dict[str, Properties]:
             linked[f"{slot} ({role})" if role else slot].append(caption)
         facts = stated_attributes(cls, row["properties"])
         facts.pop("knownAt", None)
+        facts["stepwise"] = facts.get("stepwise") or None  # a version keeps no False
         found[row["row"]] = facts | {
             slot: "; ".join(sorted(names)) for slot, names in linked.items()
         }
@@ -160,7 +161,7 @@ def _links_then(tx: Transaction, links: list[list[Any]], inputs: str) -> list[li
         MATCH (m:KgNode {uid: row[2]})
         RETURN [row[0], row[1], labels(m), coalesce(m.caption, m.uid)]"""
     others = [link for link in links if link[0] not in INPUT_TYPES.split("|")]
-    return [*others, *tx.lists(query, {tuple(each[:3]) for each in json.loads(inputs)})]
+    return [*others, *tx.lists(query, {tuple(each[:5]) for each in json.loads(inputs)})]
 
 
 def _quantities(tx: Transaction, subject: Subject) -> dict[str, _Quantity]:

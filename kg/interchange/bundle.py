@@ -81,5 +81,9 @@ def _read_again(tx: Transaction, uids: Iterable[str]) -> Iterator[str]:
         if own.version.timeline:
             windows[own.version.timeline].append(own.version.span)
     yield from graph.find_ids(tx, {read.input for read in every} | windows.keys())
+    revised = """
+        MATCH (s:KgNode {uid: row})-[:IN_DOCUMENT]->()<-[:SUPERSEDES*]-()<-[:IN_DOCUMENT]-(later)
+        WHERE coalesce(later.mRID, '') = coalesce(s.mRID, '') RETURN later.uid"""
+    yield from tx.lists(revised, {read.input for read in every if read.of is reads.Of.ENTRY})
     for versions in stated.on_timelines(tx, windows).values():
         yield from (version.source.series for version in versions)

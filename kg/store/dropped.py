@@ -53,16 +53,22 @@ def look(tx: Write, paths: Sequence[str], prune: bool) -> list[tuple[str, str, i
     return found
 
 
-def keep_withdrawals(tx: Write, readings: Mapping[str, str]) -> None:
-    """Pass them from a table's old reading to its new one. Only they stand in no line."""
-    tx.each(
-        """
-        MATCH (old:KgNode {uid: row[0]}), (new:KgNode {uid: row[1]})
-        UNWIND [(old)<-[place:IN_SET]-(s:TimeSeries) WHERE place.line IS NULL | s] AS s
-        CREATE (s)-[:ALSO_IN_SET]->(new)
-        """,
-        readings.items(),
-    )
+def keep_withdrawals(tx: Write, readings: Mapping[str, str]) -> set[str]:
+    """Pass them from tables' old readings to their new ones. Only they stand in no line.
+
+    Returns the new readings that cover other intervals, and so have to be pruned anew.
+    """
+    covered = """COLLECT {{
+        MATCH ({})<-[place:IN_SET|ALSO_IN_SET]-(s:TimeSeries) WHERE place.line IS NOT NULL
+        RETURN [s.timelineKey, s.start, s.end] AS span ORDER BY span }}"""
+    query = f"""
+        MATCH (old:KgNode {{uid: row[0]}}), (new:KgNode {{uid: row[1]}})
+        WITH old, new, [(old)<-[place:IN_SET]-(s:TimeSeries) WHERE place.line IS NULL | s] AS all
+        WHERE all <> []
+        WITH new, all, {covered.format("old")} = {covered.format("new")} AS fits
+        FOREACH (s IN CASE WHEN fits THEN all END | CREATE (s)-[:ALSO_IN_SET]->(new))
+        WITH new WHERE NOT fits RETURN new.uid"""
+    return set(tx.lists(query, readings.items()))
 
 
 def _objects(tx: Write, file: Row) -> Iterator[tuple[str, Declaration]]:

@@ -231,14 +231,17 @@ class _Load:
 
     def _finish(self, writer: Writer, files: list[File]) -> None:
         writer.finish()
-        if misread := {f.previous: f.uid for f in files if f.previous and f.read_again}:
-            dropped.keep_withdrawals(writer.tx, misread)
+        misread = {f.previous: f.uid for f in files if f.previous and f.read_again}
+        anew = dropped.keep_withdrawals(writer.tx, misread)
+        if misread:
             unload.unload_or_mark(writer.tx, list(misread))
-        prune = self.choices.prune
-        by_path = {f.properties["path"]: f for f in files if prune or (f.previous and not f.known)}
-        for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
-            by_path[path].dropped = message, bool(objects) and not prune
-            by_path[path].new["withdrawn"] += objects * prune
+        pruned = [f for f in files if self.choices.prune or f.uid in anew]
+        changed = [f for f in files if f.previous and not f.known and f.uid not in anew]
+        for prune, some in ((True, pruned), (False, [] if self.choices.prune else changed)):
+            by_path = {file.properties["path"]: file for file in some}
+            for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
+                by_path[path].dropped = message, bool(objects) and not prune
+                by_path[path].new["withdrawn"] += objects * prune
 
     def _stream(self, described: Properties, parts: Iterator[Records]) -> None:
         self._flush()

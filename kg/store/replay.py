@@ -92,20 +92,20 @@ class _Player:
         """What files of each name last said, wherever they lay."""
         self.last_version: Properties = {}
         """The values and inputs as they were last stated, if that was by a file."""
-        self.played: dict[tuple[str, datetime], Statement] = {}
+        self.standing: dict[str, dict[str, tuple[Statement, set[Link]]]] = defaultdict(dict)
+        """By slot and path, in the order in which they took effect, links that may come back."""
 
     def play(self, statement: Statement) -> Change:
         stated, change = statement.declaration, Change(statement, {}, {})
         slots = _slots(stated)
         news, differing = self._news(statement, slots)
-        self.played[statement.path, statement.at] = statement
         unlinked = {link.slot for link in stated.unlinks} | set(stated.withdraws)
         if versioned := {slot for slot in news | unlinked if self._is_versioned(slot)}:
             known = stated.attributes.get("knownAt") or stated.known
             time = known or (max(statement.at, self.latest) if self.latest else BEGINNING)
             behind = time > self.until or time < (self.latest or time)
-            is_anew = not {*RESTATING, "knownAt"}.isdisjoint(differing | unlinked)
-            restates = bool(stated.cls and versioned & set(RESTATING)) and is_anew
+            is_anew = stated.known or {*RESTATING, "knownAt"} & (differing | unlinked)
+            restates = bool(stated.cls and versioned & set(RESTATING) and is_anew)
             change = change._replace(versioned=True, restates=restates, known=known, behind=behind)
             if behind:
                 news -= versioned
@@ -121,6 +121,7 @@ class _Player:
             self._withdraw(statement, change)
         self._set_attributes(stated, news, change)
         self._set_links(statement._replace(declaration=stated), news, change)
+        self._note_links(statement, {slot: slots[slot] for slot in news & self.ends.keys()})
         self.state.said[statement.path] |= {s: (statement.at, v) for s, v in slots.items()}
         return change
 
@@ -171,14 +172,26 @@ class _Player:
                 self._restore(slot, change)
         state.removed = not any("mRID" in said for said in state.said.values())
 
+    def _note_links(self, statement: Statement, stated: Properties) -> None:
+        for link in statement.declaration.unlinks:
+            for _, links in self.standing[link.slot].values():
+                links.discard(link)
+        for slot, links in stated.items():
+            self.standing[slot].pop(statement.path, None)
+            self.standing[slot][statement.path] = statement, set(links)
+
     def _restore(self, slot: str, change: Change) -> None:
-        """Bring back the links that those just withdrawn had taken the place of."""
+        """Bring back the links that those just withdrawn had taken the place of.
+
+        A result's values stay away, as they would pass for having been worked out again.
+        """
         state = self.state
-        others = [(said[slot][0], path) for path, said in state.said.items() if slot in said]
-        if others and not any(link.slot == slot for link in state.links):
-            at, path = max(others)
-            for link in sorted(state.said[path][slot][1], key=repr):
-                state.links[link] = {path: self.played[path, at]}
+        others = [each for path, each in self.standing[slot].items() if slot in state.said[path]]
+        in_the_way = RESTATING if slot == "Period" else (slot,)
+        if others and not any(link.slot in in_the_way for link in state.links):
+            statement, links = others[-1]
+            for link in sorted(links, key=repr):
+                state.links[link] = {statement.path: statement}
                 change.new.setdefault(slot, []).append(link.ref)
 
     def _set_attributes(self, stated: Declaration, news: set[str], change: Change) -> None:

@@ -87,8 +87,9 @@ class Rereading:
         found = found.within([read.window])
         chosen = reads.of_kind(found, read.field, read.resolution)
         # What fills an empty window is news, even if it has another field or step than was asked.
-        was_empty = not len(read.values) and not read.inner and read.of is not Of.ENTRY
-        return found if was_empty and not len(chosen) else chosen
+        if len(read.values) or len(chosen) or read.inner or read.of is Of.ENTRY:
+            return chosen
+        return chosen if read.of is Of.SERIES and self._is_unrevised(read) else found
 
     def compare(self, result: Check, read: Read) -> None:
         if read.of is Of.PART:

@@ -121,6 +121,13 @@ def test_what_was_pruned_stays_withdrawn_when_the_table_is_read_again(kb, write)
     assert held(kb, "n") == {0: 1, 1: 2, 2: 3}
 
 
+def test_a_pruned_table_that_is_read_in_another_zone_is_pruned_anew(kb, write):
+    kb.load(write("m.csv", meter(1, 2, 3, first=5, zone="")), tz="UTC")
+    kb.load(path := write("m.csv", meter(1, 2, first=5, zone="")), tz="UTC", prune=True)
+    kb.load(path, tz="Atlantic/Azores")
+    assert held(kb, "m") == {6: 1, 7: 2}
+
+
 def test_a_load_says_that_it_gives_a_known_table_no_other_time(kb, write, caplog):
     kb.load(path := write("m.csv", meter(1, 2)))
     with caplog.at_level("INFO", "kg"):

@@ -135,6 +135,16 @@ def test_help_imports_no_driver():
     }
 
 
+@pytest.mark.parametrize("command", ["status", "stop"])
+def test_looking_after_the_server_imports_no_driver(tmp_path, command):
+    env = {"PYTHONPROFILEIMPORTTIME": "1", "KG_HOME": str(tmp_path)}
+    with kg("server", command, env=env) as process:
+        imported = {
+            line.rpartition("|")[2].strip() for line in process.communicate()[1].split("\n")
+        }
+    assert imported & {"kg.server", "neo4j"} == {"kg.server"}
+
+
 @pytest.mark.parametrize(
     "command",
     ["load a.xml", "find", "show a.xml", "history a.xml", "diff a.xml a.xml", "validate", "stale"],

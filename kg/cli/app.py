@@ -56,9 +56,12 @@ Zone = Annotated[
 
 
 def command(
-    example: str, name: str | None = None, group: typer.Typer = app
+    example: str, name: str | None = None, group: typer.Typer = app, *, driver: bool = True
 ) -> Callable[[Function], Function]:
-    """Register a command, with an example for its help, and turn its faults into one line."""
+    """Register a command, with an example for its help, and turn its faults into one line.
+
+    One that needs no `driver` does not wait for its import.
+    """
 
     def register(function: Function) -> Function:
         @wraps(function)
@@ -66,7 +69,8 @@ def command(
             terminal.show_notices()
             try:
                 try:
-                    _import_driver()
+                    if driver:
+                        _import_driver()
                     function(*args, **kwargs)
                 finally:
                     _finish()

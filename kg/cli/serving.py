@@ -53,13 +53,13 @@ def start() -> None:
     print(f"Running at {address.bolt} and {address.http}.")
 
 
-@command("kg server stop", group=server)
+@command("kg server stop", group=server, driver=False)
 def stop() -> None:
     """Stop the local server. The data stays."""
     print("Stopped." if _local().stop() else "It was not running.")
 
 
-@command("kg server status --format json", group=server)
+@command("kg server status --format json", group=server, driver=False)
 def status(format: FormatOption = Format.table) -> None:
     """Say whether the local server runs, and where."""
     from kg.cli import output, tables

@@ -29,6 +29,11 @@ def store(kb, name, values, unit=None, **options):
     return job
 
 
+def copy_to(kb, name, ref, **window):
+    with kb.job(name) as job:
+        job.write(name, job.read(ref, **window), resolution="PT1H")
+
+
 def revenue(kb, start=MIDNIGHT, end=None, **options):
     window = {"from_": start, "to": end or start + DAY}
     with kb.job("daily revenue", **options) as job:
@@ -584,20 +589,16 @@ def test_a_job_cannot_read_its_own_write_by_another_name(kb):
 
 @pytest.mark.parametrize("through", ["whole", "run"])
 def test_staleness_passes_through_a_detour_by_declared_objects(kb, through):
-    def copy(name, ref):
-        with kb.job(name) as job:
-            job.write(name, job.read(ref))
-
     store(kb, "raw", hourly([1, 2]))
-    copy("clean", "raw")
+    copy_to(kb, "clean", "raw")
     if through == "whole":
         kb.add("Series", mRID="part", DerivedFrom="clean", Period=hourly([1, 2]))
         kb.add("Series", mRID="last", Series="part")
     else:
         kb.add("MarketRun", mRID="run", Used="clean")
         kb.add("Series", mRID="last", ResultOf="run", Period=hourly([1, 2]))
-    copy("clean", "last")
-    copy("out", "clean")
+    copy_to(kb, "clean", "last")
+    copy_to(kb, "out", "clean")
     assert kb.stale() == []
     store(kb, "raw", hourly([9, 2]))
     assert {row["job"] for row in kb.stale()} == {"clean", "out", None}

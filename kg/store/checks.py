@@ -30,9 +30,8 @@ def check(tx: Transaction, results: Iterable[str], as_of: int) -> dict[str, Chec
     for uid, current, runs in holders:
         holder_of[uid] = found[uid].own.version.source.version or current
         wanted[uid] = [Read(Of.RUN, "", run, caption, run) for run, caption in runs]
-    held = reads.held_by(tx, {*wanted, *filter(None, holder_of.values())})
-    for uid, own in wanted.items():
-        own += (r for h in (uid, holder_of[uid]) for r in held.get(h, ()) if r.since <= as_of)
+    for uid, held in reads.with_versions(tx, holder_of).items():
+        wanted[uid] += (read for read in held if read.since <= as_of)
     checks = {uid: found[uid] for uid, own in wanted.items() if own}
     stated.fill(tx, ((c.own.version, ALL_TIME) for c in checks.values() if c.own.fixed))
     for each in checks.values():

@@ -182,7 +182,9 @@ class _Load:
                 if is_export := bool(first[0].export):  # it may hold a file of the same batch
                     self._flush()
                 self.batch.append((each.describe(first[0]), first[0]))
-                self.weight += self.full + 1 if is_export else first[0].weight + 5
+                self.weight += first[0].weight + 5
+                if is_export:
+                    self._flush()
             if self.weight > self.full:
                 self._flush()
         if present and self.choices.prune:
@@ -235,13 +237,12 @@ class _Load:
         anew = dropped.keep_withdrawals(writer.tx, misread)
         if misread:
             unload.unload_or_mark(writer.tx, list(misread))
-        pruned = [f for f in files if self.choices.prune or f.uid in anew]
-        changed = [f for f in files if f.previous and not f.known and f.uid not in anew]
-        for prune, some in ((True, pruned), (False, [] if self.choices.prune else changed)):
-            by_path = {file.properties["path"]: file for file in some}
-            for path, message, objects in dropped.look(writer.tx, list(by_path), prune):
-                by_path[path].dropped = message, bool(objects) and not prune
-                by_path[path].new["withdrawn"] += objects * prune
+        if self.choices.prune:
+            _look_for_dropped(writer.tx, files, prune=True)
+        else:
+            changed = [f for f in files if f.previous and not f.known]
+            _look_for_dropped(writer.tx, [f for f in changed if f.uid in anew], prune=True)
+            _look_for_dropped(writer.tx, [f for f in changed if f.uid not in anew], prune=False)
 
     def _stream(self, described: Properties, parts: Iterator[Records]) -> None:
         self._flush()
@@ -265,6 +266,13 @@ class _Load:
                 self.tally.skip_unclear(error, source.path)
             else:
                 self.tally.count(_refusal(error, source.path))
+
+
+def _look_for_dropped(tx: Write, files: list[File], *, prune: bool) -> None:
+    by_path = {file.properties["path"]: file for file in files}
+    for path, message, objects in dropped.look(tx, list(by_path), prune):
+        by_path[path].dropped = message, bool(objects) and not prune
+        by_path[path].new["withdrawn"] += objects * prune
 
 
 def _part_way(progress: Progress, done: int, total: int, share: float) -> None:

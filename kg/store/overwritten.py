@@ -9,9 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from kg.series.spans import ALL_TIME, Span, joined, within, without
 from kg.series.versions import Version
-from kg.store import stated
+from kg.store import read_edges, stated
 from kg.store.connection import Transaction
-from kg.store.contents import INPUT_TYPES
 
 _OVER = """
 MATCH (own:KgNode {{uid: row}}){arrow}(other) WITH DISTINCT own, other
@@ -21,7 +20,7 @@ WHERE above.start < below.end AND below.start < above.end AND above <> below
   AND (above)-[:PRODUCED_BY]->()
 RETURN [below.uid, above.uid, other.uid]
 """
-_DETOUR = f"[:{INPUT_TYPES}|READ*]"
+_DETOUR = f"[:{read_edges.TYPES}*]"
 _UP = _OVER.format(arrow=f"<-{_DETOUR}-", above="other", below="own")
 _DOWN = _OVER.format(arrow=f"-{_DETOUR}->", above="own", below="other")
 

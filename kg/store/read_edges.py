@@ -16,7 +16,7 @@ from kg.store.contents import INPUT_TYPES
 from kg.store.reads import Of, Read
 from kg.store.write import Write
 
-_TYPES = f"{INPUT_TYPES}|READ"
+TYPES = f"{INPUT_TYPES}|READ"
 _CONTEXT = "FOR_PRODUCT|IN_DOCUMENT|REFERS_TO|RUN_OF"
 _Edge = tuple[str, str, str | None, int | None, int | None, bool]
 """Its usual type, its end, role and window, and whether it is indirect."""
@@ -28,7 +28,7 @@ def around(tx: Transaction, objects: Iterable[str], versions: Iterable[str]) -> 
         f"""
         MATCH (:KgNode {{uid: row}})-[:CURRENT_VERSION*0..1]->(n)
         CALL (n) {{
-          MATCH (n)<-[r:{_TYPES}]-(reader) WHERE r.inferredBy IS NULL
+          MATCH (n)<-[r:{TYPES}]-(reader) WHERE r.inferredBy IS NULL
           MATCH (reader)-[:CURRENT_VERSION*0..1]->(holder) WHERE (holder)-[:HAS_READ]->()
           RETURN holder.uid AS uid
           UNION UNWIND [n.uid] + coalesce(n.follows, []) AS uid RETURN uid
@@ -50,7 +50,7 @@ def update(tx: Write, holders: Iterable[str]) -> None:
           [(n)-[:CURRENT_VERSION*0..1]->()-[:HAS_READ]->(read)
             | [read.uid, read.windowKey, {reads.READ}]] AS reads,
           [(n)-[:VERSION_OF]->()-[r:{_CONTEXT}]->(m) | [type(r), m.uid, r.role]] AS context,
-          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{_TYPES}]->(m)
+          [(n)-[:CURRENT_VERSION*0..1]->(start)-[r:{TYPES}]->(m)
             WHERE r.inferredBy IS NULL
             | [[start.uid, m.uid, elementId(r)], r.read IS NOT NULL,
                start = n AND (type(r) = 'READ') = (n:ObjectVersion OR m:ObjectVersion),
@@ -103,8 +103,8 @@ def update(tx: Write, holders: Iterable[str]) -> None:
         for (uid, key, _), read in zip(row["reads"], own, strict=True):
             is_idle = row["past"] and read.of in (Of.DECLARED, Of.PART, Of.RUN)
             keys += [[uid, None if is_idle else read.window_key]] if is_idle == bool(key) else []
-    graph.delete_edges(tx, _TYPES, cut)
-    tx.each(f"{graph.edge(_TYPES)} SET r.indirect = row[3]", marks)
+    graph.delete_edges(tx, TYPES, cut)
+    tx.each(f"{graph.edge(TYPES)} SET r.indirect = row[3]", marks)
     graph.create_edges_by_uid(tx, new)
     # Earlier versions' reads leave the index, so that an edit does not cost more as they pile up.
     tx.each(

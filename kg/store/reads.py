@@ -132,7 +132,14 @@ def of_results(
     version_of = {uid: own.version.source.version for uid, own in owns.items()}
     query = "MATCH (:KgNode {uid: row})-[:CURRENT_VERSION]->(v) RETURN [row, v.uid]"
     version_of.update(tx.lists(query, [uid for uid, own in owns.items() if own.fixed]))
-    holders = {uid: sorted({uid, version or uid}) for uid, version in version_of.items()}
+    return with_versions(tx, version_of, numbers)
+
+
+def with_versions(
+    tx: Transaction, version_of: Mapping[str, str | None], numbers: bool = True
+) -> dict[str, list[Read]]:
+    """The same, where the version of each result is known."""
+    holders = {uid: dict.fromkeys((uid, version or uid)) for uid, version in version_of.items()}
     held = held_by(tx, {holder for each in holders.values() for holder in each}, numbers)
     return {uid: [r for h in each for r in held.get(h, ())] for uid, each in holders.items()}
 

@@ -121,7 +121,7 @@ class _Player:
             self._withdraw(statement, change)
         self._set_attributes(stated, news, change)
         self._set_links(statement._replace(declaration=stated), news, change)
-        self._note_links(statement, {slot: slots[slot] for slot in news & self.ends.keys()})
+        self._note_links(statement, {slot: slots[slot] for slot in news if self._displaces(slot)})
         self.state.said[statement.path] |= {s: (statement.at, v) for s, v in slots.items()}
         return change
 
@@ -129,6 +129,10 @@ class _Player:
         if self.is_period:
             return slot not in self.ends and slot != "mRID"
         return self.has_versions and slot in _VERSIONED
+
+    def _displaces(self, slot: str) -> bool:
+        """Whether a slot's links take the place of those that other files stated."""
+        return slot in self.ends and (slot == "Period" or self.ends[slot].single)
 
     def _news(self, statement: Statement, slots: Properties) -> tuple[set[str], set[str]]:
         """The slots that take effect, and those of them that do not just repeat a file."""
@@ -167,9 +171,8 @@ class _Player:
                 by.pop(path, None)
             if not by:
                 self._unlink(link, change)
-        for slot in sorted(change.old.keys() & self.ends.keys()):
-            if slot == "Period" or self.ends[slot].single:
-                self._restore(slot, change)
+        for slot in sorted(filter(self._displaces, change.old)):
+            self._restore(slot, change)
         state.removed = not any("mRID" in said for said in state.said.values())
 
     def _note_links(self, statement: Statement, stated: Properties) -> None:

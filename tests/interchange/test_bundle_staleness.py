@@ -2,21 +2,16 @@
 
 import pytest
 from documents import document, hour, price_document
-from test_jobs import PRICES, hourly, store
+from test_jobs import PRICES, copy_to, hourly, store
 
 
 def load(kb, *files):
     assert not kb.load(*files)["refused"]
 
 
-def copy(kb, name, ref, **window):
-    with kb.job(name) as job:
-        job.write(name, job.read(ref, **window), resolution="PT1H")
-
-
 def another_document_cancels(kb, write):
     kb.load(write("1.xml", price_document([1, 2])))
-    copy(kb, "out", PRICES)
+    copy_to(kb, "out", PRICES)
     kb.load(write("2.xml", price_document([1, 2], mRID="b", created=hour(1))))
     kb.load(write("3.xml", document(mRID="b", revision=2, status="A09", created=hour(2))))
     return {"out"}
@@ -24,7 +19,7 @@ def another_document_cancels(kb, write):
 
 def a_repeat_rests_on_a_replaced_run(kb, write):
     store(kb, "mid", hourly([1, 2]))
-    copy(kb, "out", "mid")
+    copy_to(kb, "out", "mid")
     kb.add("MarketRun", mRID="first")
     store(kb, "mid", hourly([1, 2]), run="first")
     kb.add("MarketRun", mRID="second", Supersedes="first")
@@ -34,7 +29,7 @@ def a_repeat_rests_on_a_replaced_run(kb, write):
 def a_rerun_gives_the_same_numbers(kb, write):
     kb.add("MarketRun", mRID="first")
     kb.add("Series", mRID="p1", ResultOf="first", Period=hourly([1, 2]))
-    copy(kb, "out", "p1")
+    copy_to(kb, "out", "p1")
     kb.add("MarketRun", mRID="second", Supersedes="first")
     kb.add("Series", mRID="p2", ResultOf="second", Period=hourly([1, 2]))
     return set()
@@ -42,7 +37,7 @@ def a_rerun_gives_the_same_numbers(kb, write):
 
 def the_correction_is_on_a_joined_timeline(kb, write):
     store(kb, "a", hourly([1, 2]))
-    copy(kb, "out", "a", to=hour(2))
+    copy_to(kb, "out", "a", to=hour(2))
     store(kb, "b", hourly([1, 3]))
     store(kb, "hub", hourly([8, 9], hour(10)))
     for name in "ab":

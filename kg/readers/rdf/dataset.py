@@ -111,8 +111,8 @@ class Dataset:
         for subject, id in ids.items():  # markets#1 and products#1 are two things
             if len(namespaces.get(id, ())) > 1:
                 ids[subject] = subject
-        self._name_blanks(ids)
         terms = {triple.term for triples in self._subjects.values() for triple in triples}
+        self._name_blanks(ids, terms)
         for term in terms - ids.keys():  # and so they are if the file only points at one of them
             if isinstance(term, str) and term.find("#") > 0:
                 described = namespaces.get(names.id_of(term))
@@ -120,7 +120,7 @@ class Dataset:
                     ids[term] = term
         return ids
 
-    def _name_blanks(self, ids: dict[str, str]) -> None:
+    def _name_blanks(self, ids: dict[str, str], pointed_at: set[Literal | str]) -> None:
         """A blank node gets a UUID from its owner and content, so that a reload doubles nothing."""
         seen = Counter[str]()
 
@@ -131,7 +131,6 @@ class Dataset:
             waiting.append(blank)
 
         waiting = deque(ids)
-        pointed_at = {t.term for triples in self._subjects.values() for t in triples}
         roots = iter(sorted(self._subjects, key=lambda subject: subject in pointed_at))
         while True:
             while waiting:
